@@ -1,0 +1,126 @@
+// A C program as one control-flow graph over terms. Calls are inlined; C variables and memory
+// are term variables, which statements assign. No run reads a variable before assigning it.
+
+import type { Term, Value } from "../term/term.ts";
+
+/** The checks that users can switch on and off. */
+export type CheckKind =
+  | "assert"
+  | "overflow"
+  | "div-by-zero"
+  | "shift"
+  | "bounds"
+  | "pointer"
+  | "float-cast"
+  | "leak"
+  | "unsigned-overflow"
+  | "exit-code"
+  | "nan"
+  | "float-overflow";
+
+/** A place in the user's source. Lines and columns count from 1; 0 is unknown. */
+export interface Position {
+  readonly file: string;
+  readonly line: number;
+  readonly column: number;
+  readonly function: string;
+}
+
+/** One way to fail at one place in the source. All inlined copies of the place share it. */
+export interface Check {
+  /**
+   * Two kinds are not bugs. `unsupported`: the run meets something that cannot be modelled.
+   * `capacity`: it needs more heap or stack than this lowering provides.
+   */
+  readonly kind: CheckKind | "unsupported" | "capacity";
+  readonly position: Position;
+  readonly message: string;
+}
+
+/** How C reads a bit pattern. */
+export type Interpretation = "signed" | "unsigned" | "bool" | "float" | "pointer";
+
+/** One inlined place where an arbitrary value enters. */
+export interface Input {
+  /** The variable that the `input` statement sets; nothing else assigns it. May be an array. */
+  readonly variable: Term;
+  readonly source:
+    | "call" // of an input function or a bodiless one
+    | "parameter" // of the entry function
+    | "extern" // the first value of a variable without a definition
+    | "volatile" // one read of such a variable, or of a memory-mapped register
+    | "uninitialised"
+    | "allocation" // 1 if this call of an allocator returns NULL
+    | "approximation"; // stands for an exact value that is not modelled, such as sin(x)
+  /** The function that is called, or the C variable. */
+  readonly name: string;
+  readonly interpretation: Interpretation;
+  readonly position: Position;
+}
+
+/** An assignment in the user's terms, such as `queue.items[3].length` and `7`. */
+export interface Shown {
+  readonly name: string;
+  readonly value: string;
+}
+
+export type Statement =
+  | { readonly kind: "assign"; readonly variable: Term; readonly value: Term }
+  /** Gives `inputs[input].variable` a new arbitrary value. Each input has one such statement. */
+  | { readonly kind: "input"; readonly input: number }
+  /** Ends the run without an error unless `condition` holds. `position` marks the user's own. */
+  | { readonly kind: "assume"; readonly condition: Term; readonly position?: Position }
+  /** Ends the run with `checks[check]` failed if `fails` holds. */
+  | { readonly kind: "check"; readonly check: number; readonly fails: Term }
+  /** Changes nothing. A trace shows what `describe` makes of the values of `terms` here. */
+  | {
+    readonly kind: "note";
+    readonly position: Position;
+    readonly terms: readonly Term[];
+    readonly describe: (values: readonly Value[]) => Shown;
+  }
+  /**
+   * Only in a summary program, after a recursive call's results were made arbitrary: some run
+   * enters `block` (the callee's exit) with its variables holding these values. Ignoring it is
+   * sound; a proof may assume the invariant of `block` for them.
+   */
+  | { readonly kind: "recall"; readonly block: number; readonly values: ReadonlyMap<Term, Term> };
+
+export interface Edge {
+  readonly condition: Term;
+  readonly target: number;
+}
+
+export interface Block {
+  readonly statements: readonly Statement[];
+  /** Exactly one condition holds, read after the statements. Without edges the run ends. */
+  readonly edges: readonly Edge[];
+  /** For a loop head, the position of the loop. */
+  readonly position?: Position;
+}
+
+/** What the user calls a variable. */
+export interface VariableName {
+  /** A C expression such as `ring.head`. */
+  readonly name: string;
+  /** The function that it is local to. */
+  readonly function?: string;
+  readonly interpretation: Interpretation;
+}
+
+export interface Program {
+  /** Runs start in block 0, which no edge enters. */
+  readonly blocks: readonly Block[];
+  readonly checks: readonly Check[];
+  readonly inputs: readonly Input[];
+  /** Variables that stand for something in the source; the others are temporaries. */
+  readonly names: ReadonlyMap<Term, VariableName>;
+  /** Sentences for the report on what the model takes for granted. */
+  readonly assumptions: readonly string[];
+  /**
+   * For a recursive program, a second one without a stack, where a recursive call either jumps
+   * into the callee for good or goes on with arbitrary results and a `recall`. It has the same
+   * `checks` and at least the same failures, so it serves for proofs only.
+   */
+  readonly summary?: Program;
+}

@@ -1,0 +1,71 @@
+// Long computations are generators that pause when their time slice ends. One thread can then
+// interleave several engines, notice a timeout, and drop a computation at any pause.
+
+/** A computation that yields whenever {@linkcode sliceOver} holds, and ends with a `T`. */
+export type Task<T> = Generator<void, T, void>;
+
+let sliceEnd: number = Infinity;
+
+/** Whether the running task should yield now. Costs a clock read: ask every 10 µs or more. */
+export function sliceOver(): boolean {
+  return performance.now() >= sliceEnd;
+}
+
+/** Advances `task` to its next pause, which it should take after about `milliseconds`. */
+export function runSlice<T>(task: Task<T>, milliseconds: number): IteratorResult<void, T> {
+  const outer = sliceEnd;
+  sliceEnd = Math.min(outer, performance.now() + milliseconds);
+  try {
+    return task.next();
+  } finally {
+    sliceEnd = outer;
+  }
+}
+
+/** Drops a paused task and runs its `finally` blocks, which free its solvers. */
+export function cancel<T>(task: Task<T>): void {
+  (task as Task<T | undefined>).return(undefined);
+}
+
+/** Runs `task` to its end without pausing. */
+export function runToEnd<T>(task: Task<T>): T {
+  for (;;) {
+    const step = task.next();
+    if (step.done) return step.value;
+  }
+}
+
+/** Runs `task` for at most `milliseconds` of its own time; `undefined` if that is too little. */
+export function* within<T>(milliseconds: number, task: Task<T>): Task<T | undefined> {
+  try {
+    for (let left = milliseconds; left > 0;) {
+      const start = performance.now();
+      const step = runSlice(task, left);
+      if (step.done) return step.value;
+      left -= performance.now() - start;
+      if (sliceOver()) yield;
+    }
+    return undefined;
+  } finally {
+    cancel(task);
+  }
+}
+
+/** Lets timers, signals and messages through. */
+export function nextTurn(): Promise<void> {
+  return new Promise((resolve) => setTimeout(resolve, 0));
+}
+
+/** Runs `task` on this thread, keeping the event loop alive; `undefined` once `signal` aborts. */
+export async function runUntil<T>(task: Task<T>, signal?: AbortSignal): Promise<T | undefined> {
+  try {
+    while (!signal?.aborted) {
+      const step = runSlice(task, 100);
+      if (step.done) return step.value;
+      await nextTurn();
+    }
+    return undefined;
+  } finally {
+    cancel(task);
+  }
+}
