@@ -1,0 +1,130 @@
+// What a verification ends with. All of it is plain data that can go into JSON as it is, except
+// the fields named `evidence`, from which harnesses, certificates and invariants are made.
+
+import type { Proof, System, Trace } from "../encode/system.ts";
+import type { TraceEvent } from "../evidence/events.ts";
+import type { CheckKind, Position, Program } from "../program/program.ts";
+
+export type { TraceEvent };
+
+/** A way to fail, and its place in the source. */
+export interface Violation extends Position {
+  readonly kind: CheckKind;
+  readonly message: string;
+}
+
+/** A failing run that has been replayed on `program`. */
+export interface Counterexample {
+  readonly program: Program;
+  readonly system: System;
+  readonly trace: Trace;
+  /** The index in `program.checks` of the check that fails. */
+  readonly check: number;
+}
+
+/** A proof that a fresh solver has checked. */
+export interface Theorem {
+  readonly program: Program;
+  readonly system: System;
+  readonly proof: Proof;
+}
+
+/** A bug, and a run that meets it. */
+export interface Bug {
+  readonly violation: Violation;
+  readonly trace: readonly TraceEvent[];
+  /** Variables whose values the run depends on and which no harness can set. */
+  readonly uncontrolled: readonly string[];
+  readonly evidence: Counterexample;
+}
+
+/** One row of the table of checks. Without `all`, a bug leaves the other checks `unknown`. */
+export type CheckResult =
+  & Violation
+  & (
+    /** `unreachable` is set when it is proved that no run gets to the check. */
+    | { readonly verdict: "safe"; readonly unreachable?: true }
+    | { readonly verdict: "unsafe"; readonly bug: Bug }
+    | { readonly verdict: "unknown" }
+  );
+
+/** Something that makes a verdict worth less than it seems. */
+export interface Warning {
+  readonly message: string;
+  readonly position?: Position;
+}
+
+/** Why there is no verdict. */
+export type Obstacle =
+  | "timeout" // or another abort through the signal
+  | "gave-up" // every engine ended without an answer, or ran out of memory
+  | "unsupported" // a run reaches something that cannot be modelled
+  | "approximation" // the only bug found depends on a value that is not modelled exactly
+  | "capacity"; // runs need more heap or stack than any model that was tried
+
+/** Where the time went and how large the problem was. */
+export interface Statistics {
+  readonly seconds: Readonly<Record<"lower" | "encode" | "solve" | "replay" | "vacuity", number>>;
+  readonly blocks: number;
+  readonly locations: number;
+  /** The bits of the largest state, arrays apart. */
+  readonly stateBits: number;
+  /** How often the engines were started. */
+  readonly rounds: number;
+  /** The capacity level of the last lowering. */
+  readonly capacity: number;
+}
+
+interface Common {
+  /** The engine that settled it; without a verdict, the one that was asked for. */
+  readonly engine: string;
+  readonly seconds: number;
+  /** Every enabled check, by file, line and column. */
+  readonly checks: readonly CheckResult[];
+  /** What the model takes for granted. */
+  readonly assumptions: readonly string[];
+  readonly warnings: readonly Warning[];
+  readonly statistics: Statistics;
+}
+
+/** No run fails a check. */
+export interface Safe extends Common {
+  readonly verdict: "safe";
+  /** Together they cover every check. There are several only with `all`. */
+  readonly evidence: readonly Theorem[];
+}
+
+/** A run fails a check. With `all`, this is the first failing row of `checks`. */
+export interface Unsafe extends Common, Bug {
+  readonly verdict: "unsafe";
+}
+
+/** Neither could be shown. */
+export interface Unknown extends Common {
+  readonly verdict: "unknown";
+  readonly obstacle: Obstacle;
+  /** One sentence, with the source line if there is one. */
+  readonly reason: string;
+  readonly position?: Position;
+  /** No run fails within this many steps: loop iterations, or blocks in the small encoding. */
+  readonly safeDepth: number;
+  /** What to try next. */
+  readonly advice: readonly string[];
+}
+
+/** The result of checking a program. */
+export type Result = Safe | Unsafe | Unknown;
+
+/** The result of solving a bare transition system: `unsafe` is a reachable goal. */
+export type SystemResult =
+  & { readonly engine: string; readonly seconds: number }
+  & (
+    | { readonly verdict: "safe"; readonly proof: Proof }
+    | { readonly verdict: "unsafe"; readonly trace: Trace }
+    | { readonly verdict: "unknown"; readonly reason: string; readonly safeDepth: number }
+  );
+
+/** The bugs of `result`: at most one, or with `all` one for each failing check. */
+export function bugsOf(result: Result): Bug[] {
+  return result.checks.flatMap((check) => check.verdict === "unsafe" ? [check.bug] : []);
+}
