@@ -1,0 +1,122 @@
+// Runs clang on one file and takes the IR from its standard output.
+
+import { InputError, UsageError } from "../support/errors.ts";
+import { causeOf } from "../support/files.ts";
+import { dirname, resolve } from "../support/path.ts";
+import { decodeText, utf16Encoding } from "../support/text.ts";
+import { lacksSystemHeaders } from "./target.ts";
+
+/** One input of the compiler. */
+export interface Unit {
+  /** What positions and messages call it. */
+  readonly name: string;
+  readonly language: "c" | "cpp-output" | "ir";
+  readonly bytes: Uint8Array;
+  /** Whether clang can read it again from the file `name`. */
+  readonly onDisk: boolean;
+  /** Each flag is one word, with its value attached. */
+  readonly flags: readonly string[];
+}
+
+/** The flags whose value is a path. */
+export const PATH_FLAG: RegExp =
+  /^(-I|-isystem|-iquote|-idirafter|-include|-imacros|--sysroot=)(.+)/s;
+
+const COMMON_FLAGS: readonly string[] = [
+  "-S",
+  "-emit-llvm",
+  "-o-",
+  // Also lets through the old-style C that clang 16 and later refuse.
+  "-Wno-everything",
+  "-fbracket-depth=2048",
+  "-fno-color-diagnostics",
+  "-fno-crash-diagnostics",
+  // Positions name files as the user did, wherever the command is run.
+  "-fdebug-compilation-dir=.",
+  "-D__NOBOUND__=1",
+  "-D__CPROVER_bool=_Bool",
+  "-D__CPROVER_size_t=__SIZE_TYPE__",
+];
+
+type Run = { readonly ir: string } | { readonly errors: string };
+
+/** The LLVM IR of `unit` as text. Throws an {@linkcode InputError} with clang's own message. */
+export async function compile(clang: string, unit: Unit, signal?: AbortSignal): Promise<string> {
+  const foreign = lacksSystemHeaders(unit.flags);
+  let run = await runClang(clang, unit, foreign ? ["-nostdlibinc"] : [], signal);
+  const missing = "errors" in run && /fatal error: '(.+)' file not found/.exec(run.errors)?.[1];
+  if (missing) {
+    const { headerFolder, isBuiltInHeader } = await import("./headers.ts");
+    // The C library's internal headers are the ones missing when it is there for another target.
+    const unusable = (errors: string): boolean => /'(bits|gnu|asm)\/.+' file not/.test(errors);
+    const retry = (flags: string[]): Promise<Run> =>
+      runClang(clang, unit, [...flags, `-idirafter${headerFolder()}`], signal);
+    if (isBuiltInHeader(missing)) run = await retry(foreign ? ["-nostdlibinc"] : []);
+    if ("errors" in run && unusable(run.errors)) run = await retry(["-nostdlibinc"]);
+  }
+  if ("ir" in run) return run.ir;
+  if (/unknown target triple|no available targets/i.test(run.errors)) {
+    throw new UsageError(`${clang} does not know that target\n${run.errors}`);
+  }
+  throw new InputError(`${unit.name} does not compile\n${run.errors}`);
+}
+
+/** How clang gets at a unit: by its name, or as `input` through a pipe. */
+interface Delivery {
+  readonly args: readonly string[];
+  readonly input?: Uint8Array;
+  readonly cwd?: string;
+}
+
+function deliver({ name, language, bytes, onDisk, flags }: Unit): Delivery {
+  if (language === "ir") return { args: [...flags, "-xir", "-"], input: bytes };
+  if (onDisk && !utf16Encoding(bytes)) {
+    return { args: [...flags, `-x${language}`, /^[-@]/.test(name) ? `./${name}` : name] };
+  }
+  const input = new TextEncoder().encode(`# 1 ${JSON.stringify(name)}\n${decodeText(bytes)}`);
+  if (!onDisk) return { args: [...flags, `-x${language}`, "-"], input };
+  // Clang reads no UTF-16. For piped text it looks for "headers" in its working directory.
+  const cwd = dirname(name);
+  const anchored = flags.map((flag) =>
+    flag.replace(PATH_FLAG, (_, prefix, path) => prefix + resolve(Deno.cwd(), path))
+  );
+  return { args: [...anchored, `-fdebug-prefix-map=./=${cwd}/`, `-x${language}`, "-"], input, cwd };
+}
+
+async function runClang(
+  clang: string,
+  unit: Unit,
+  headerFlags: readonly string[],
+  signal?: AbortSignal,
+): Promise<Run> {
+  signal?.throwIfAborted();
+  const { args, input, cwd } = deliver(unit);
+  let child: Deno.ChildProcess;
+  try {
+    child = new Deno.Command(cwd ? resolve(Deno.cwd(), clang) : clang, {
+      args: [...COMMON_FLAGS, ...headerFlags, ...args],
+      cwd,
+      stdin: input ? "piped" : "null",
+      stdout: "piped",
+      stderr: "piped",
+      signal,
+    }).spawn();
+  } catch (error) {
+    throw new UsageError(`cannot run ${clang}: ${causeOf(error)}`);
+  }
+  const [output] = await Promise.all([child.output(), input && feed(child, input)]);
+  signal?.throwIfAborted();
+  if (output.success) return { ir: new TextDecoder().decode(output.stdout) };
+  const ending = `${clang} ended with ${output.signal ?? `exit code ${output.code}`}`;
+  return { errors: decodeText(output.stderr).trimEnd() || ending };
+}
+
+async function feed(child: Deno.ChildProcess, input: Uint8Array): Promise<void> {
+  const writer = child.stdin.getWriter();
+  try {
+    await writer.write(input);
+    await writer.close();
+  } catch {
+    // Clang stopped reading; its exit status says why.
+  }
+}

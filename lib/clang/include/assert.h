@@ -1,0 +1,13 @@
+/* No include guard: each inclusion looks at NDEBUG again. */
+#undef assert
+#ifdef NDEBUG
+#define assert(condition) ((void)0)
+#else
+void __assert_fail(const char *, const char *, unsigned, const char *) __attribute__((noreturn));
+#define assert(condition) \
+  ((condition) ? (void)0 : __assert_fail(#condition, __FILE__, __LINE__, __func__))
+#endif
+
+#if !defined static_assert && __STDC_VERSION__ < 202311L
+#define static_assert _Static_assert
+#endif

@@ -1,0 +1,12 @@
+#pragma once
+#include <sys/types.h>
+
+#define STDIN_FILENO 0
+#define STDOUT_FILENO 1
+#define STDERR_FILENO 2
+
+ssize_t read(int, void *, size_t);
+ssize_t write(int, const void *, size_t);
+int close(int);
+unsigned sleep(unsigned);
+void _exit(int) __attribute__((noreturn));

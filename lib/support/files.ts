@@ -1,0 +1,79 @@
+// Reading and writing the user's files, with failures in the user's terms.
+
+import { InputError, UsageError } from "./errors.ts";
+import { basename, dirname, resolve } from "./path.ts";
+import { decodeText } from "./text.ts";
+
+/** The size of the largest input file. */
+export const MAX_INPUT_BYTES: number = 1 << 29;
+
+/** What is at `path`, if anything. */
+export function statOf(path: string): Deno.FileInfo | undefined {
+  try {
+    return Deno.statSync(path);
+  } catch {
+    return undefined;
+  }
+}
+
+/** The system's own words for a failed file operation. */
+export function causeOf(error: unknown): string {
+  const message = error instanceof Error ? error.message : String(error);
+  return message.replace(/ \(os error \d+\).*/s, "");
+}
+
+function tooLarge(name: string): InputError {
+  return new InputError(`${name} is larger than the limit of ${MAX_INPUT_BYTES >> 20} MB`);
+}
+
+/** All of `stream`, which is called `name` in messages. */
+export async function readStream(
+  stream: ReadableStream<Uint8Array>,
+  name: string,
+): Promise<Uint8Array> {
+  const chunks: Uint8Array[] = [];
+  let size = 0;
+  for await (const chunk of stream) {
+    size += chunk.length;
+    if (size > MAX_INPUT_BYTES) throw tooLarge(name);
+    chunks.push(chunk);
+  }
+  const bytes = new Uint8Array(size);
+  chunks.reduce((at, chunk) => (bytes.set(chunk, at), at + chunk.length), 0);
+  return bytes;
+}
+
+/** The contents of the file or pipe at `path`. */
+export async function readBytes(path: string): Promise<Uint8Array> {
+  const info = statOf(path);
+  if (info && info.size > MAX_INPUT_BYTES) throw tooLarge(path);
+  try {
+    if (info?.isFile) return Deno.readFileSync(path);
+    return await readStream((await Deno.open(path)).readable, path);
+  } catch (error) {
+    if (error instanceof InputError) throw error;
+    throw new UsageError(`cannot read ${path}: ${causeOf(error)}`);
+  }
+}
+
+/** The text of the file at `path`, whatever its encoding. */
+export async function readText(path: string): Promise<string> {
+  return decodeText(await readBytes(path));
+}
+
+/** Replaces the file at `path` by `contents` in one step, so that no reader sees half of it. */
+export function writeWhole(path: string, contents: Uint8Array): void {
+  const existing = statOf(path);
+  let draft: string | undefined;
+  try {
+    // Renaming would replace a device or a pipe, or the link instead of the file behind it.
+    if (existing && !existing.isFile) return Deno.writeFileSync(path, contents);
+    const target = existing ? Deno.realPathSync(path) : path;
+    draft = resolve(dirname(target), `.${basename(target)}.${Deno.pid}`);
+    Deno.writeFileSync(draft, contents, { mode: existing?.mode ?? undefined });
+    Deno.renameSync(draft, target);
+  } catch (error) {
+    if (draft && statOf(draft)) Deno.removeSync(draft);
+    throw new UsageError(`cannot write ${path}: ${causeOf(error)}`);
+  }
+}
