@@ -46,6 +46,8 @@ export interface System {
   /** Variables that the source reads as signed integers, or as floats: hints for guessing. */
   readonly signed: ReadonlySet<Term>;
   readonly floats: ReadonlySet<Term>;
+  /** Whether a step is one basic block, as in the paper. */
+  readonly smallBlocks?: boolean;
   /** The system of the program's `summary`: its proofs count, its failures do not. */
   readonly summary?: System;
 }
