@@ -10,7 +10,7 @@ import { lacksSystemHeaders } from "./target.ts";
 export interface Unit {
   /** What positions and messages call it. */
   readonly name: string;
-  readonly language: "c" | "cpp-output" | "ir";
+  readonly language: "c" | "cpp-output" | "ir" | "bitcode";
   readonly bytes: Uint8Array;
   /** Whether clang can read it again from the file `name`. */
   readonly onDisk: boolean;
@@ -69,7 +69,10 @@ interface Delivery {
 }
 
 function deliver({ name, language, bytes, onDisk, flags }: Unit): Delivery {
-  if (language === "ir") return { args: [...flags, "-xir", "-"], input: bytes };
+  // Without the last flag clang would run its passes, and it may inline.
+  if (language === "bitcode") {
+    return { args: ["-xir", "-", "-Xclang", "-disable-llvm-passes"], input: bytes };
+  }
   if (onDisk && !utf16Encoding(bytes)) {
     return { args: [...flags, `-x${language}`, /^[-@]/.test(name) ? `./${name}` : name] };
   }

@@ -1,0 +1,44 @@
+// The first half of reading a program: its files become IR text. It needs none of the heavy
+// modules, so that they can load while clang runs.
+
+import { compile, type Unit } from "../clang/compile.ts";
+import { findClang } from "../clang/find.ts";
+import { loweringFlags } from "../clang/flags.ts";
+import { mapLimited } from "../support/parallel.ts";
+import { decodeText } from "../support/text.ts";
+import type { ProgramOptions } from "./options.ts";
+import { type Plan, planProgram } from "./plan.ts";
+
+/** A program as IR, in plain data that can be sent to another thread. */
+export interface Compiled extends Plan {
+  /** One for each unit. */
+  readonly ir: readonly string[];
+  /** The compiler that was asked for or used. */
+  readonly clang?: string;
+}
+
+/** The IR of `unit`, with what lowering needs for the checks of `plan`. */
+export function compileUnit(
+  clang: string,
+  unit: Unit,
+  plan: Plan,
+  signal?: AbortSignal,
+): Promise<string> {
+  return compile(clang, { ...unit, flags: [...unit.flags, ...loweringFlags(plan.checks)] }, signal);
+}
+
+/** Compiles the files of `options` in parallel. */
+export async function compileProgram(options: ProgramOptions & { jobs?: number }): Promise<Compiled> {
+  const plan = await planProgram(options);
+  const needsClang = plan.units.some((unit) => unit.language !== "ir");
+  const clang = needsClang ? findClang(options.clang) : options.clang;
+  const ir = await mapLimited(
+    plan.units,
+    options.jobs ?? navigator.hardwareConcurrency,
+    async (unit) =>
+      unit.language === "ir"
+        ? decodeText(unit.bytes)
+        : await compileUnit(clang!, unit, plan, options.signal),
+  );
+  return { ...plan, ir, clang };
+}

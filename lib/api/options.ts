@@ -1,0 +1,92 @@
+// What callers of the library can ask for. The command line's flags end up here too.
+
+import type { DataModel } from "../clang/target.ts";
+import type { CheckKind } from "../program/program.ts";
+
+/** Every check, and whether it is on by default. */
+export const CHECKS: Readonly<Record<CheckKind, boolean>> = {
+  "assert": true,
+  "overflow": true,
+  "div-by-zero": true,
+  "shift": true,
+  "bounds": true,
+  "pointer": true,
+  "float-cast": true,
+  "leak": false,
+  "unsigned-overflow": false,
+  "exit-code": false,
+  "nan": false,
+  "float-overflow": false,
+};
+
+export const ENGINES = ["auto", "bmc", "ic3", "kind", "sim"] as const;
+export const ENCODINGS = ["large", "small"] as const;
+export const FORMATS = ["dimspec", "aiger", "btor2", "smt2", "dot"] as const;
+
+/** A file: its path, or its contents under a name whose extension tells its kind. */
+export type Source = string | { readonly name: string; readonly contents: string | Uint8Array };
+
+/** Which program is meant, and what counts as a bug in it. */
+export interface ProgramOptions {
+  /** C (.c, .i), LLVM IR (.ll, .bc), or one SV-COMP task (.yml). */
+  readonly files?: readonly Source[];
+  /** A compile_commands.json or its folder, whose C files join `files`. */
+  readonly project?: string;
+  /** Files and folders of `project` to leave out. */
+  readonly exclude?: readonly string[];
+  /** Such as `-Iinclude`, `-DSIZE=8` and `-std=c99`, each with its value attached. */
+  readonly compilerFlags?: readonly string[];
+  /** Default: `$NOBOUND_CLANG`, else one on the PATH. */
+  readonly clang?: string;
+  /** A target triple such as `arm-none-eabi`. Default: the host. */
+  readonly target?: string;
+  readonly dataModel?: DataModel;
+  /** The entry point. Default: `main`. */
+  readonly function?: string;
+  /** Replaces the default checks. */
+  readonly checks?: readonly CheckKind[];
+  readonly addChecks?: readonly CheckKind[];
+  readonly skipChecks?: readonly CheckKind[];
+  /** An SV-COMP property to check instead of the checks above. */
+  readonly propertyFile?: string;
+  /** What a call of a function without a body leads to. Default: `unknown`. */
+  readonly undefinedFunctions?: "unknown" | "nondet";
+  /** Default: `large`. */
+  readonly encoding?: typeof ENCODINGS[number];
+  readonly signal?: AbortSignal;
+}
+
+/** What one engine is doing. */
+export interface Progress {
+  readonly engine: string;
+  readonly status: string;
+}
+
+/** How to search. */
+export interface SearchOptions {
+  /** Default: `auto`, the parallel portfolio. */
+  readonly engine?: typeof ENGINES[number];
+  /** Threads. Default: the machine's cores. */
+  readonly jobs?: number;
+  readonly memoryMegabytes?: number;
+  /** Aborting ends the search with the verdict `unknown`. */
+  readonly signal?: AbortSignal;
+  readonly onProgress?: (progress: Progress) => void;
+}
+
+export interface CheckOptions extends ProgramOptions, SearchOptions {
+  /** Gives every check its own verdict instead of stopping at the first bug. */
+  readonly all?: boolean;
+  /** Finds the assertions that no run reaches. */
+  readonly vacuity?: boolean;
+}
+
+export interface EmitOptions extends ProgramOptions {
+  /** Default: `dimspec`. */
+  readonly format?: typeof FORMATS[number];
+}
+
+export interface SolveOptions extends SearchOptions {
+  /** DimSpec or AIGER, gzipped or not. */
+  readonly file: Source;
+}

@@ -1,0 +1,170 @@
+// Settles what a run is about: the files with their flags, and the rules they are checked by.
+
+import type { Unit } from "../clang/compile.ts";
+import { type DataModel, targetFlags } from "../clang/target.ts";
+import { parseProperty, type Property, UnsupportedProperty } from "../formats/property.ts";
+import type { TaskDefinition } from "../formats/task.ts";
+import type { CheckKind } from "../program/program.ts";
+import { InputError, UsageError } from "../support/errors.ts";
+import { readBytes, readText, statOf } from "../support/files.ts";
+import { extname } from "../support/path.ts";
+import { decodeText } from "../support/text.ts";
+import { CHECKS, type ProgramOptions, type Source } from "./options.ts";
+
+/** A run's subject, as plain data that can be sent to another thread. */
+export interface Plan {
+  readonly units: readonly Unit[];
+  readonly entry: string;
+  readonly checks: ReadonlySet<CheckKind>;
+  /** With a property, SV-COMP's rules hold. */
+  readonly property?: Property;
+  readonly undefinedFunctions: "unknown" | "nondet";
+  readonly dataModel?: DataModel;
+}
+
+const CPP_EXTENSIONS: readonly string[] = [".cc", ".cpp", ".cxx", ".c++", ".hpp", ".hh", ".ii"];
+const SYSTEM_EXTENSIONS: readonly string[] = [".dimspec", ".spec", ".cnf", ".aig", ".aag", ".gz"];
+
+/** What messages call `source`. */
+export function nameOf(source: Source): string {
+  return typeof source === "string" ? source : source.name;
+}
+
+/** The contents of `source`. */
+export async function bytesOf(source: Source): Promise<Uint8Array> {
+  if (typeof source === "string") return await readBytes(source);
+  const { contents } = source;
+  return typeof contents === "string" ? new TextEncoder().encode(contents) : contents;
+}
+
+/** Whether `name` is that of an SV-COMP task definition. */
+export function isTaskFile(name: string): boolean {
+  return [".yml", ".yaml"].includes(extname(name));
+}
+
+/** Reads the SV-COMP task definition `source`. */
+export async function readTask(source: Source): Promise<TaskDefinition> {
+  const { parseTask } = await import("../formats/task.ts");
+  return parseTask(decodeText(await bytesOf(source)), nameOf(source));
+}
+
+/** The property in the file at `path`; `undefined` if it is not one that nobound checks. */
+export async function supportedProperty(path: string): Promise<Property | undefined> {
+  try {
+    return parseProperty(await readText(path), path);
+  } catch (error) {
+    if (error instanceof UnsupportedProperty) return undefined;
+    throw error;
+  }
+}
+
+/** `options` with a task file replaced by what it names. Flags win over the task's settings. */
+async function expandTask(options: ProgramOptions): Promise<ProgramOptions> {
+  const source = options.files?.find((file) => isTaskFile(nameOf(file)));
+  if (!source) return options;
+  if (options.files!.length > 1) {
+    throw new UsageError("a task file stands alone; nobound batch checks many tasks");
+  }
+  const task = await readTask(source);
+  let { propertyFile } = options;
+  for (const { file } of task.properties) {
+    if (!propertyFile && await supportedProperty(file)) propertyFile = file;
+  }
+  if (!propertyFile) throw new InputError(`${nameOf(source)} has no property that nobound checks`);
+  const dataModel = options.target ? options.dataModel : options.dataModel ?? task.dataModel;
+  return { ...options, files: task.files, propertyFile, dataModel };
+}
+
+function selectedChecks(options: ProgramOptions, property?: Property): Set<CheckKind> {
+  const { checks, addChecks = [], skipChecks = [] } = options;
+  if (property) {
+    if (!checks && addChecks.length + skipChecks.length === 0) return new Set(property.checks);
+    throw new UsageError("a property decides what is checked; leave out the choice of checks");
+  }
+  const defaults = (Object.keys(CHECKS) as CheckKind[]).filter((kind) => CHECKS[kind]);
+  const selected = new Set([...checks ?? defaults, ...addChecks]).difference(new Set(skipChecks));
+  if (selected.size === 0) throw new UsageError("no check is left switched on");
+  return selected;
+}
+
+function languageOf(name: string, bytes: Uint8Array): Unit["language"] {
+  const extension = extname(name);
+  if (CPP_EXTENSIONS.includes(extension)) {
+    throw new InputError(`${name} is C++, and nobound checks C`);
+  }
+  if (SYSTEM_EXTENSIONS.includes(extension)) {
+    throw new UsageError(`${name} is not a program; nobound solve reads DimSpec and AIGER`);
+  }
+  const start = decodeText(bytes.subarray(0, 200));
+  if (extension === ".bc" || start.startsWith("BC\xc0\xde")) return "bitcode";
+  if (extension === ".ll" || start.startsWith("; ModuleID")) return "ir";
+  return extension === ".i" ? "cpp-output" : "c";
+}
+
+async function unitOf(source: Source, flags: readonly string[]): Promise<Unit> {
+  const name = nameOf(source);
+  const onDisk = typeof source === "string" && statOf(source)?.isFile === true;
+  const bytes = await bytesOf(source);
+  return { name, language: languageOf(name, bytes), bytes, onDisk, flags };
+}
+
+/** The same for every way to name one file. */
+function identityOf(source: Source): Source {
+  const info = typeof source === "string" && statOf(source);
+  return info && (info.isFile || info.isDirectory) ? Deno.realPathSync(source) : source;
+}
+
+/** The files of the project that are wanted, and then those that it does not list. */
+async function projectUnits(options: ProgramOptions, flags: readonly string[]): Promise<Unit[]> {
+  const { readDatabase } = await import("../clang/database.ts");
+  const commands = await readDatabase(options.project!);
+  const excluded = (options.exclude ?? []).map((path) => {
+    if (!statOf(path)) throw new UsageError(`cannot exclude ${path}: there is no such file`);
+    return identityOf(path);
+  });
+  const wanted = commands.filter(({ file }) => {
+    const path = `${identityOf(file)}/`.replaceAll("\\", "/");
+    return !excluded.some((prefix) => path.startsWith(`${prefix}/`.replaceAll("\\", "/")));
+  });
+  // The user's choice of machine replaces the build's, with its processor flags.
+  const retargeted = options.target ?? options.dataModel;
+  const merged = (own: readonly string[]): string[] => [
+    ...own.filter((flag) => !(retargeted && /^(--target=|-m)/.test(flag))),
+    ...flags,
+  ];
+  // A harness is compiled like the first file, and sees the headers of them all.
+  const includes = commands.flatMap((command) => command.flags.filter((flag) => /^-I/.test(flag)));
+  const harnessFlags = merged([...(wanted[0] ?? commands[0]).flags, ...new Set(includes)]);
+  const listed = new Set(wanted.map(({ file }) => identityOf(file)));
+  const others = (options.files ?? []).filter((file) => !listed.has(identityOf(file)));
+  return await Promise.all([
+    ...wanted.map((command) => unitOf(command.file, merged(command.flags))),
+    ...others.map((file) => unitOf(file, harnessFlags)),
+  ]);
+}
+
+/** Reads every file that `given` refers to. */
+export async function planProgram(given: ProgramOptions): Promise<Plan> {
+  const options = await expandTask(given);
+  const { files = [], propertyFile, dataModel } = options;
+  const property = propertyFile === undefined
+    ? undefined
+    : parseProperty(await readText(propertyFile), propertyFile);
+  const checks = selectedChecks(options, property);
+  const flags = [...targetFlags(options.target, dataModel), ...options.compilerFlags ?? []];
+  const units = options.project === undefined
+    ? await Promise.all(files.map((file) => unitOf(file, flags)))
+    : await projectUnits(options, flags);
+  if (units.length === 0) throw new UsageError("no file to check");
+  if (units.length === 1 && decodeText(units[0].bytes).trim() === "") {
+    throw new InputError(`${units[0].name} is empty`);
+  }
+  return {
+    units,
+    entry: options.function ?? property?.entry ?? "main",
+    checks,
+    property,
+    undefinedFunctions: options.undefinedFunctions ?? (property ? "nondet" : "unknown"),
+    dataModel,
+  };
+}

@@ -1,0 +1,55 @@
+// CBMC's common flags, so that existing scripts run unchanged.
+
+/** What a flag of CBMC's comes to. */
+export interface Translation {
+  readonly takesValue?: true;
+  /** Our own words for it. */
+  readonly words?: readonly string[];
+  /** Why it is ignored, where the user would wonder. */
+  readonly note?: string;
+}
+
+const CHECK_NAMES: Readonly<Record<string, string>> = {
+  "bounds-check": "bounds",
+  "pointer-check": "pointer",
+  "div-by-zero-check": "div-by-zero",
+  "signed-overflow-check": "overflow",
+  "unsigned-overflow-check": "unsigned-overflow",
+  "undefined-shift-check": "shift",
+  "memory-leak-check": "leak",
+  "nan-check": "nan",
+  "float-overflow-check": "float-overflow",
+};
+
+function each(names: string, translation: Translation): [string, Translation][] {
+  return names.split(" ").map((name) => [`--${name}`, translation]);
+}
+
+/** By flag, with its dashes. */
+export const CBMC_FLAGS: ReadonlyMap<string, Translation> = new Map([
+  ...Object.entries(CHECK_NAMES).flatMap(([name, kind]) => [
+    ...each(name, { words: ["--add-checks", kind] }),
+    ...each(`no-${name}`, { words: ["--skip-checks", kind] }),
+  ]),
+  ...each("no-standard-checks", { words: ["--checks", "assert"] }),
+  ...each("no-assertions", { words: ["--skip-checks", "assert"] }),
+  ...each("32 ILP32", { words: ["--data-model", "ILP32"] }),
+  ...each("64 LP64", { words: ["--data-model", "LP64"] }),
+  ...each("unsigned-char", { words: ["-funsigned-char"] }),
+  ...["c89", "c99", "c11"].flatMap((name) => each(name, { words: [`-std=gnu${name.slice(1)}`] })),
+  ...each("unwind unwindset depth", {
+    takesValue: true,
+    note: "no bound is needed, every run is checked to its end",
+  }),
+  ...each("conversion-check pointer-overflow-check pointer-primitive-check enum-range-check", {
+    note: "nobound has no such check",
+  }),
+  ...each("no-malloc-may-fail", { note: "malloc can always return NULL" }),
+  // These ask for what happens anyway, or tune CBMC's own machinery.
+  ...each("object-bits verbosity sat-solver", { takesValue: true }),
+  ...each(
+    "unwinding-assertions no-unwinding-assertions partial-loops trace compact-trace stop-on-fail " +
+      "slice-formula drop-unused-functions malloc-may-fail malloc-fail-null flush",
+    {},
+  ),
+]);

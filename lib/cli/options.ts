@@ -1,0 +1,137 @@
+// The one table of commands and options. Parsing, help and completions are all made from it.
+
+import { CHECKS, ENCODINGS, ENGINES, FORMATS } from "../api/options.ts";
+import type { CheckKind } from "../program/program.ts";
+import { choice, count, file, listOf, type Reader, seconds, shard, text } from "./values.ts";
+
+export const COMMANDS = {
+  check: { operands: "FILE...", help: "prove a C program safe, or find a bug in it" },
+  emit: { operands: "FILE...", help: "write a program's transition system" },
+  solve: { operands: "FILE", help: "solve a DimSpec or AIGER file" },
+  batch: { operands: "PATH...", help: "check many files, folders and SV-COMP tasks" },
+} as const;
+
+export type Command = keyof typeof COMMANDS;
+
+export interface Option {
+  readonly commands: readonly Command[];
+  readonly help: string;
+  /** Without it, the option is a switch. */
+  readonly value?: Reader<unknown>;
+  readonly short?: string;
+  /** Whether the values of repeated uses add up; otherwise the last one counts. */
+  readonly repeats?: true;
+}
+
+const CHECK: readonly Command[] = ["check"];
+const BATCH: readonly Command[] = ["batch"];
+const PROGRAM: readonly Command[] = ["check", "emit", "batch"];
+const PROJECT: readonly Command[] = ["check", "emit"];
+const SEARCH: readonly Command[] = ["check", "solve", "batch"];
+const VERDICT: readonly Command[] = ["check", "solve"];
+const EVERY: readonly Command[] = ["check", "emit", "solve", "batch"];
+
+const checks = listOf(Object.keys(CHECKS) as CheckKind[]);
+
+// deno-fmt-ignore
+const PROGRAM_OPTIONS = {
+  "function": { commands: PROGRAM, value: text("NAME"), help: "the entry point (main)" },
+  "project": { commands: PROJECT, short: "p", value: file("DIR"),
+    help: "take files and flags from DIR/compile_commands.json" },
+  "exclude": { commands: PROJECT, value: file("PATH"), repeats: true,
+    help: "leave a file or folder of the project out" },
+  "target": { commands: PROGRAM, value: text("TRIPLE"),
+    help: "the machine, such as arm-none-eabi, riscv32, avr or msp430" },
+  "data-model": { commands: PROGRAM, value: choice(["ILP32", "LP64"]),
+    help: "the sizes of int, long and pointers (the host's)" },
+  "clang": { commands: PROGRAM, value: file("PATH"),
+    help: "the compiler ($NOBOUND_CLANG, else one on the PATH)" },
+  "undefined-functions": { commands: PROGRAM, value: choice(["unknown", "nondet"]),
+    help: "what a call of a function without a body gives (unknown)" },
+} as const;
+
+// deno-fmt-ignore
+const CHECK_OPTIONS = {
+  "checks": { commands: PROGRAM, value: checks, repeats: true, help: "only these checks" },
+  "add-checks": { commands: PROGRAM, value: checks, repeats: true, help: "these checks too" },
+  "skip-checks": { commands: PROGRAM, value: checks, repeats: true, help: "not these checks" },
+  "property-file": { commands: PROGRAM, value: file("FILE"),
+    help: "check this SV-COMP property and nothing else" },
+  "all": { commands: CHECK, help: "give every check its own verdict" },
+  "vacuity": { commands: CHECK, help: "list the assertions that no run reaches" },
+} as const;
+
+// deno-fmt-ignore
+const SEARCH_OPTIONS = {
+  "engine": { commands: SEARCH, value: choice(ENGINES),
+    help: "one engine, or all of them in parallel (auto)" },
+  "encoding": { commands: PROGRAM, value: choice(ENCODINGS),
+    help: "a step for each loop iteration or each basic block (large)" },
+  "timeout": { commands: SEARCH, value: seconds,
+    help: "give up after this wall time (batch: 60 for each task)" },
+  "jobs": { commands: SEARCH, short: "j", value: count("N"), help: "threads (the machine's cores)" },
+  "memory": { commands: SEARCH, value: count("MB"), help: "stop engines that would exceed this" },
+} as const;
+
+// deno-fmt-ignore
+const OUTPUT_OPTIONS = {
+  "json": { commands: VERDICT, help: "print one JSON object" },
+  "quiet": { commands: SEARCH, short: "q", help: "print only the verdict, and no progress" },
+  "verbose": { commands: VERDICT, short: "v", help: "log the stages and engines to stderr" },
+  "stats": { commands: CHECK, help: "print sizes and times" },
+  "show-invariant": { commands: CHECK, help: "print what was proved about each loop" },
+  "model": { commands: ["solve"], help: "print the path to the goal" },
+  "harness": { commands: CHECK, value: file("FILE"), help: "write C that reproduces the bug" },
+  "certificate": { commands: CHECK, value: file("FILE"), help: "write the proof as SMT-LIB" },
+  "witness": { commands: CHECK, value: file("FILE"), help: "write an SV-COMP witness (YAML 2.0)" },
+  "sarif": { commands: CHECK, value: file("FILE"), help: "write the findings as SARIF 2.1.0" },
+  "junit": { commands: CHECK, value: file("FILE"), help: "write the checks as JUnit XML" },
+  "html": { commands: CHECK, value: file("FILE"), help: "write a page to step through the trace" },
+  "format": { commands: ["emit"], value: choice(FORMATS), help: "what to write (dimspec)" },
+  "output": { commands: ["emit", "batch"], short: "o", value: file("FILE"),
+    help: "write to FILE instead of stdout" },
+  "resume": { commands: BATCH, help: "skip the tasks that the output file has already" },
+  "shard": { commands: BATCH, value: shard, help: "take only the Ith of N equal shares, from 1" },
+} as const;
+
+// deno-fmt-ignore
+const ABOUT_OPTIONS = {
+  "print-header": { commands: CHECK, help: "print nobound.h, for writing harnesses" },
+  "completions": { commands: CHECK, value: choice(["bash", "zsh", "fish"]),
+    help: "print a shell's completion script" },
+  "help": { commands: EVERY, short: "h", help: "print this help" },
+  "version": { commands: EVERY, help: "print the version" },
+} as const;
+
+/** The options, under their headings in the help. */
+export const GROUPS: Readonly<Record<string, Readonly<Record<string, Option>>>> = {
+  "The program": PROGRAM_OPTIONS,
+  "What to check": CHECK_OPTIONS,
+  "The search": SEARCH_OPTIONS,
+  "Output": OUTPUT_OPTIONS,
+  "About nobound": ABOUT_OPTIONS,
+};
+
+/** Every option by its long name. */
+export const OPTIONS: ReadonlyMap<string, Option> = new Map(
+  Object.values(GROUPS).flatMap((group) => Object.entries(group)),
+);
+
+/** The options that `command` takes. */
+export function optionsOf(command: Command): [name: string, option: Option][] {
+  return [...OPTIONS].filter(([, option]) => option.commands.includes(command));
+}
+
+type Table =
+  & typeof PROGRAM_OPTIONS
+  & typeof CHECK_OPTIONS
+  & typeof SEARCH_OPTIONS
+  & typeof OUTPUT_OPTIONS
+  & typeof ABOUT_OPTIONS;
+
+type ValueOf<O> = O extends { value: Reader<infer T> }
+  ? O extends { repeats: true } ? (T extends unknown[] ? T : T[]) : T
+  : true;
+
+/** The options that were given, with their values. */
+export type Flags = { readonly [Name in keyof Table]?: ValueOf<Table[Name]> };
