@@ -1,0 +1,194 @@
+// Reads the top level of a module: the target, types, globals and functions. Metadata, which is
+// half of the text, is only indexed here and read when someone asks for it.
+
+import { DebugInfo } from "./debug.ts";
+import { InstructionReader, TERMINATORS } from "./instructions.ts";
+import { DataLayout } from "./layout.ts";
+import { Lexer, unescapeText } from "./lexer.ts";
+import type { Instruction, Linkage, Module, ModuleSymbol, Type } from "./module.ts";
+
+const LINKAGES: ReadonlyMap<string, Linkage> = new Map([
+  ["private", "internal"],
+  ["internal", "internal"],
+  ["common", "common"],
+  ...["weak", "weak_odr", "linkonce", "linkonce_odr", "extern_weak", "available_externally"]
+    .map((word) => [word, "weak"] as const),
+]);
+const IGNORED_LINES = new Set(["attributes", "module", "uselistorder", "uselistorder_bb"]);
+
+let modulesParsed = 0;
+
+/** Parses the text of a module. Throws an `InputError` with the line if it is not LLVM IR. */
+export function parseModule(text: string, fileName: string): Module {
+  return new ModuleReader(new Lexer(text, fileName)).read();
+}
+
+class ModuleReader {
+  readonly #instructions: InstructionReader;
+  readonly #debug: DebugInfo;
+  readonly #symbols = new Map<string, ModuleSymbol>();
+  readonly #target = { triple: "", datalayout: "" };
+
+  constructor(readonly lexer: Lexer) {
+    this.#instructions = new InstructionReader(lexer);
+    this.#debug = new DebugInfo(lexer.source, lexer.fileName);
+  }
+
+  read(): Module {
+    const { lexer } = this;
+    for (lexer.skipNewlines(); !lexer.sees("end"); lexer.skipNewlines()) {
+      this.#entity();
+      lexer.skipLine();
+    }
+    const { triple, datalayout } = this.#target;
+    return { triple, layout: new DataLayout(datalayout), symbols: this.#keyedSymbols() };
+  }
+
+  /** Gives `static` symbols keys that no other module has, so that linking renames nothing. */
+  #keyedSymbols(): Map<string, ModuleSymbol> {
+    const unit = ++modulesParsed;
+    const keyOf = ({ name, linkage }: ModuleSymbol): string =>
+      linkage === "internal" ? `${name}\0${unit}` : name;
+    for (const [name, operand] of this.#instructions.operands.globals) {
+      operand.key = keyOf(this.#symbols.get(name) ?? this.lexer.fail(`@${name} is not declared`));
+    }
+    return new Map([...this.#symbols.values()].map((symbol) => [keyOf(symbol), symbol]));
+  }
+
+  #entity(): void {
+    const { lexer } = this;
+    if (lexer.sees("metadata")) this.#debug.index(Number(lexer.text), lexer.offset);
+    else if (lexer.sees("local")) this.#typeDefinition();
+    else if (lexer.sees("global")) this.#global();
+    else if (lexer.is("define") || lexer.is("declare")) this.#function(lexer.next() === "define");
+    else if (lexer.accept("target")) {
+      const key = lexer.accept("triple") ? "triple" : (lexer.expect("datalayout"), "datalayout");
+      lexer.expect("=");
+      this.#target[key] = lexer.take("string");
+    } else if (lexer.accept("source_filename")) {
+      lexer.expect("=");
+      this.#debug.sourceName = unescapeText(lexer.take("string"));
+    } else if (!IGNORED_LINES.has(lexer.text) && !/^[$^]/.test(lexer.text)) {
+      lexer.unexpected("a definition or declaration");
+    }
+  }
+
+  #typeDefinition(): void {
+    const { lexer } = this, { types } = this.#instructions.operands;
+    const named = types.named(lexer.next());
+    lexer.expect("=");
+    lexer.expect("type");
+    if (lexer.accept("opaque")) return;
+    const type = types.read();
+    if (type.kind === "struct") Object.assign(named, type);
+    else lexer.fail("only a struct type can have a name");
+  }
+
+  /** Skips the words before a symbol's type or kind, and returns them. */
+  #prefix(isDone: () => boolean): { words: string[]; linkage: Linkage } {
+    const words: string[] = [];
+    while (!isDone()) {
+      words.push(this.lexer.text);
+      this.lexer.skip();
+    }
+    const linkage = words.map((word) => LINKAGES.get(word)).find((found) => found) ?? "external";
+    return { words, linkage };
+  }
+
+  /** Skips to the end of the line, and returns the number after its `!dbg`, or -1. */
+  #description(): number {
+    const { lexer } = this;
+    let description = -1;
+    while (!lexer.atLineEnd) {
+      if (lexer.next() === "dbg" && lexer.sees("metadata")) description = Number(lexer.text);
+    }
+    return description;
+  }
+
+  #global(): void {
+    const { lexer } = this, { operands } = this.#instructions, debug = this.#debug;
+    const name = lexer.next();
+    lexer.expect("=");
+    const { words, linkage } = this.#prefix(() => operands.types.atType);
+    const type = operands.types.read();
+    if (words.includes("alias") || words.includes("ifunc")) {
+      lexer.expect(",");
+      const target = words.includes("ifunc")
+        ? { kind: "foreign", type, what: "an indirect function" } as const
+        : operands.types.atType
+        ? operands.typed()
+        : operands.value(type);
+      return this.#add({ kind: "alias", name, linkage, debug, description: -1, target });
+    }
+    const declared = words.includes("external") || words.includes("extern_weak");
+    this.#add({
+      kind: "variable",
+      name,
+      linkage,
+      debug,
+      type,
+      constant: words.includes("constant"),
+      initialiser: declared ? undefined : operands.value(type),
+      description: this.#description(),
+    });
+  }
+
+  #function(hasBody: boolean): void {
+    const { lexer } = this, { operands } = this.#instructions;
+    const { words, linkage } = this.#prefix(() => operands.types.atType);
+    const result = operands.types.read(), name = lexer.take("global");
+    operands.slots = new Map();
+    const parameters: Type[] = [];
+    let variadic = false, unnamed = 0;
+    lexer.expect("(");
+    operands.types.list(")", () => {
+      if (lexer.accept("...")) return variadic = true;
+      parameters.push(operands.types.read());
+      operands.attributes();
+      const parameter = lexer.sees("local") ? lexer.next() : String(unnamed);
+      if (parameter === String(unnamed)) unnamed++;
+      operands.slotOf(parameter);
+    });
+    const description = this.#description();
+    const blocks = hasBody ? this.#body(String(unnamed)) : [];
+    const extension = words.includes("signext")
+      ? "signed"
+      : words.includes("zeroext")
+      ? "unsigned"
+      : undefined;
+    const signature = { result, parameters, variadic, extension } as const;
+    const symbol = { name, linkage, debug: this.#debug, description };
+    this.#add({ kind: "function", ...symbol, ...signature, blocks, slots: operands.slots.size });
+  }
+
+  #body(implicitLabel: string): Instruction[][] {
+    const { lexer } = this, reader = this.#instructions;
+    reader.labels = new Map();
+    const blocks: Instruction[][] = [];
+    let open: Instruction[] | undefined;
+    for (lexer.skipNewlines(); !lexer.accept("}"); lexer.skipNewlines()) {
+      if (lexer.source[lexer.offset] === ":") {
+        if (open) lexer.fail("the block before this label has no terminator");
+        blocks[reader.blockOf(unescapeText(lexer.next()))] = open = [];
+        lexer.next();
+      } else if (!open && lexer.is("to")) lexer.skipLine(); // the second line of `callbr`
+      else {
+        if (blocks.length === 0) blocks[reader.blockOf(implicitLabel)] = open = [];
+        if (!open) lexer.unexpected("a label");
+        const instruction = reader.read();
+        if (instruction.opcode !== "nothing") open!.push(instruction);
+        if (TERMINATORS.has(instruction.opcode)) open = undefined;
+      }
+    }
+    if (open || blocks.length === 0) lexer.fail("the last block has no terminator");
+    for (const [label, block] of reader.labels) {
+      if (!blocks[block]) lexer.fail(`the function has no label %${label}`);
+    }
+    return blocks;
+  }
+
+  #add(symbol: ModuleSymbol): void {
+    if (this.#symbols.has(symbol.name)) this.lexer.fail(`@${symbol.name} is declared twice`);
+    this.#symbols.set(symbol.name, symbol);
+  }
+}

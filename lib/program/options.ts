@@ -1,0 +1,53 @@
+// What a caller decides about a lowering, and what the lowering needs from clang in return.
+
+import { INSTRUMENTED_MARK } from "../llvm/module.ts";
+import type { CheckKind } from "./program.ts";
+
+export interface LowerOptions {
+  /** The function where runs start. */
+  readonly entry: string;
+  readonly checks: ReadonlySet<CheckKind>;
+  /**
+   * SV-COMP's `unreach-call`: only calls of these functions fail the `assert` check, and a failed
+   * `assert` ends the run like `abort`. Without it, assertions and the usual error functions do.
+   */
+  readonly errorFunctions?: readonly string[];
+  /** SV-COMP's rules: allocation succeeds. */
+  readonly svComp: boolean;
+  /** Whether a call of a function without a body is unsupported or returns any value. */
+  readonly undefinedFunctions: "unknown" | "nondet";
+  /** 0, 1, 2, ...: each level has room for three times as many heap blocks. */
+  readonly capacity: number;
+}
+
+/**
+ * The clang flags that make C into the IR that `lower` expects for `checks`. Clang folds constant
+ * expressions even at -O0, so its sanitizers mark the faults. Some trap and some call a handler:
+ * that tells apart faults which would share a trap, and a handler receives the operands.
+ */
+export function clangFlagsFor(checks: ReadonlySet<CheckKind>): string[] {
+  const when = (kind: CheckKind, ...words: string[]): string[] => checks.has(kind) ? words : [];
+  const trapping = [
+    ...when("overflow", "signed-integer-overflow"),
+    ...when("bounds", "array-bounds"),
+    ...when("float-cast", "float-cast-overflow"),
+    ...when("unsigned-overflow", "unsigned-integer-overflow"),
+  ].join();
+  const handled = [
+    ...(checks.has("shift") || checks.has("overflow") ? ["shift"] : []),
+    ...when("div-by-zero", "integer-divide-by-zero"),
+  ].join();
+  const frontEnd = ["-disable-llvm-passes", "-dwarf-debug-flags", INSTRUMENTED_MARK];
+  // Without this, -O0 does not say where the life of a block's variables ends.
+  if (checks.has("pointer") || checks.has("leak")) {
+    frontEnd.push("-fsanitize-address-use-after-scope");
+  }
+  // Given to the compiler proper, since the driver refuses sanitizers for small targets.
+  if (trapping) frontEnd.push(`-fsanitize=${trapping}`, `-fsanitize-trap=${trapping}`);
+  if (handled) {
+    const kinds = handled.replace("shift", "shift-base,shift-exponent");
+    frontEnd.push(`-fsanitize=${kinds}`, `-fsanitize-recover=${kinds}`);
+  }
+  return ["-S", "-emit-llvm", "-O0", "-g", "-ffp-contract=off", "-fcommon"]
+    .concat(frontEnd.flatMap((flag) => ["-Xclang", flag]));
+}
