@@ -1,32 +1,18 @@
 // What a verification ends with. All of it is plain data that can go into JSON as it is, except
 // the fields named `evidence`, from which harnesses, certificates and invariants are made.
 
-import type { Proof, System, Trace } from "../encode/system.ts";
+import type { Proof, Trace } from "../encode/system.ts";
+import type { Theorem } from "../evidence/certificate.ts";
 import type { TraceEvent } from "../evidence/events.ts";
-import type { CheckKind, Position, Program } from "../program/program.ts";
+import type { Counterexample } from "../evidence/replay.ts";
+import type { CheckKind, Position } from "../program/program.ts";
 
-export type { TraceEvent };
+export type { Counterexample, Theorem, TraceEvent };
 
 /** A way to fail, and its place in the source. */
 export interface Violation extends Position {
   readonly kind: CheckKind;
   readonly message: string;
-}
-
-/** A failing run that has been replayed on `program`. */
-export interface Counterexample {
-  readonly program: Program;
-  readonly system: System;
-  readonly trace: Trace;
-  /** The index in `program.checks` of the check that fails. */
-  readonly check: number;
-}
-
-/** A proof that a fresh solver has checked. */
-export interface Theorem {
-  readonly program: Program;
-  readonly system: System;
-  readonly proof: Proof;
 }
 
 /** A bug, and a run that meets it. */

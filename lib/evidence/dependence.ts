@@ -1,0 +1,78 @@
+// Finds out whether a run depends on an approximated value, such as that of sin(x). Each variable
+// that such a value can flow into gets a shadow that names the input it came from, or holds 0.
+
+import type { Block, Program, Statement } from "../program/program.ts";
+import { constant, eq, fresh, ite } from "../term/build.ts";
+import type { Term } from "../term/term.ts";
+import { variablesOf } from "../term/walk.ts";
+
+const WIDTH = 32;
+
+/** A program that runs like the original and watches its approximations. */
+export interface Watched {
+  readonly program: Program;
+  /** After a failure, one more than the index of an input that it depends on; else 0. */
+  readonly culprit: Term;
+}
+
+function shadowsOf(program: Program): Map<Term, Term> {
+  const readers = new Map<Term, Term[]>();
+  for (const statement of program.blocks.flatMap((block) => block.statements)) {
+    if (statement.kind !== "assign") continue;
+    for (const read of variablesOf([statement.value])) {
+      if (!readers.has(read)) readers.set(read, []);
+      readers.get(read)!.push(statement.variable);
+    }
+  }
+  const approximations = program.inputs.filter((input) => input.source === "approximation");
+  const reached = new Set(approximations.map((input) => input.variable));
+  for (const variable of reached) readers.get(variable)?.forEach((reader) => reached.add(reader));
+  return new Map([...reached].map((variable) => [variable, fresh("origin", WIDTH)]));
+}
+
+/**
+ * A failure depends on an approximation if one decides a branch, a user's assumption, a limit of
+ * the model or the failing check. The model's own assumptions hold for the exact value too.
+ */
+export function watchApproximations(program: Program): Watched {
+  const shadows = shadowsOf(program);
+  const culprit = fresh("culprit", WIDTH);
+  const none = constant(0, WIDTH);
+  const either = (a: Term, b: Term): Term => ite(eq(a, none), b, a);
+  const origin = (terms: readonly Term[]): Term =>
+    variablesOf(terms).map((variable) => shadows.get(variable) ?? none).reduce(either, none);
+  const set = (variable: Term | undefined, value: Term): Statement[] =>
+    variable && variable !== value ? [{ kind: "assign", variable, value }] : [];
+  const blame = (source: Term): Statement[] =>
+    source === none ? [] : set(culprit, either(culprit, source));
+
+  const before = (statement: Statement): Statement[] => {
+    switch (statement.kind) {
+      case "assign":
+        return set(shadows.get(statement.variable), origin([statement.value]));
+      case "input": {
+        const { variable } = program.inputs[statement.input];
+        return set(shadows.get(variable), constant(statement.input + 1, WIDTH));
+      }
+      case "assume":
+        return statement.position ? blame(origin([statement.condition])) : [];
+      case "check": {
+        const source = origin([statement.fails]);
+        // Should the exact value fail a check that this run passes, the program is unsafe anyway.
+        const limit = program.checks[statement.check].kind === "unsupported";
+        return blame(limit ? source : ite(statement.fails, source, none));
+      }
+      case "note":
+      case "recall":
+        return [];
+    }
+  };
+  const blocks = program.blocks.map((block): Block => ({
+    ...block,
+    statements: [
+      ...block.statements.flatMap((statement) => [...before(statement), statement]),
+      ...blame(origin(block.edges.map((edge) => edge.condition))),
+    ],
+  }));
+  return { program: { ...program, blocks }, culprit };
+}

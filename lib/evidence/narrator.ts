@@ -1,0 +1,81 @@
+// Turns the steps of a run into the events of a trace, with the steps that are not shown folded.
+
+import type { Input, Position, Statement } from "../program/program.ts";
+import type { Term, Value } from "../term/term.ts";
+import { variablesOf } from "../term/walk.ts";
+import type { TraceEvent } from "./events.ts";
+import { assignedBy, termsOf } from "./region.ts";
+import type { Run } from "./run.ts";
+import { showValue } from "./values.ts";
+
+const NOWHERE: Position = { file: "", line: 0, column: 0, function: "" };
+
+function inputEvent(input: Input, value: Value): TraceEvent {
+  const { position, source, name, variable, interpretation } = input;
+  const shown = source === "allocation"
+    ? value === 1n ? "NULL" : "a new block"
+    : showValue(value, variable.width, interpretation);
+  return { kind: "input", position, source, name, value: shown };
+}
+
+/** Collects the events of one run. */
+export class Narrator {
+  readonly events: TraceEvent[] = [];
+  /** Variables whose values were lost in a leap. They cannot matter, and are not shown. */
+  readonly stale: Set<Term> = new Set();
+  readonly #run: Run;
+  readonly #matters: (input: Input) => boolean;
+  /** The events of the current step, put into words only if it is shown. */
+  #step: (() => TraceEvent)[] = [];
+  #folded: bigint = 0n;
+  #foldedAt: Position | undefined;
+
+  /** Inputs for which `matters` is false are left out. */
+  constructor(run: Run, matters: (input: Input) => boolean) {
+    this.#run = run;
+    this.#matters = matters;
+  }
+
+  /** To be told of each statement that the interpreter runs. */
+  observe(statement: Statement): void {
+    const run = this.#run;
+    if (this.stale.size > 0 && this.#spreadStaleness(statement)) return;
+    if (statement.kind === "note") {
+      const { position, terms, describe } = statement;
+      const values = terms.map((term) => run.evaluate(term));
+      this.#step.push(() => ({ kind: "assignment", position, ...describe(values) }));
+    } else if (statement.kind === "input") {
+      const input = run.program.inputs[statement.input];
+      const value = run.evaluate(input.variable);
+      if (this.#matters(input)) this.#step.push(() => inputEvent(input, value));
+    }
+  }
+
+  /** Whether `statement` reads a stale variable; what it assigns is then stale too. */
+  #spreadStaleness(statement: Statement): boolean {
+    const stale = variablesOf(termsOf(statement)).some((variable) => this.stale.has(variable));
+    const assigned = assignedBy(this.#run.program, statement);
+    if (assigned && stale) this.stale.add(assigned);
+    else if (assigned) this.stale.delete(assigned);
+    return stale;
+  }
+
+  /** Adds the events of the step just taken. */
+  show(): void {
+    if (this.#folded > 0n) {
+      const position = this.#foldedAt ?? this.events.at(-1)?.position ?? NOWHERE;
+      this.events.push({ kind: "fold", position, steps: String(this.#folded) });
+    }
+    for (const event of this.#step) this.events.push(event());
+    this.#step = [];
+    this.#folded = 0n;
+    this.#foldedAt = undefined;
+  }
+
+  /** Leaves out `steps` steps, the first of which started at `block`. */
+  fold(steps: bigint, block: number): void {
+    this.#step = [];
+    this.#folded += steps;
+    this.#foldedAt ??= this.#run.program.blocks[block].position;
+  }
+}

@@ -1,0 +1,209 @@
+// Replays an engine's trace on the program. A bug is reported only if this run fails where the
+// trace says: in its last step.
+
+import type { Stretch, System, Trace } from "../encode/system.ts";
+import type { Input, Program, Statement } from "../program/program.ts";
+import { sliceOver, type Task } from "../support/task.ts";
+import type { Assignment, Term } from "../term/term.ts";
+import { watchApproximations } from "./dependence.ts";
+import type { TraceEvent } from "./events.ts";
+import { checkLeap } from "./leap.ts";
+import { Narrator } from "./narrator.ts";
+import { assignedBy, region } from "./region.ts";
+import { type Ending, Run, valueIn } from "./run.ts";
+import { FAMILIAR, Sprinter } from "./sprint.ts";
+
+/** A failing run that has been replayed on `program`. */
+export interface Counterexample {
+  readonly program: Program;
+  readonly system: System;
+  readonly trace: Trace;
+  /** The index in `program.checks` of the check that fails. */
+  readonly check: number;
+}
+
+/** What a replay found. */
+export interface Replayed {
+  /** The index of the check that fails. */
+  readonly check: number;
+  readonly events: readonly TraceEvent[];
+  /** The inputs that the run reads and that can influence a check. */
+  readonly inputs: readonly Input[];
+  /** The statements that the run gets past. */
+  readonly passed: ReadonlySet<Statement>;
+  /** An approximated value that the failure depends on. */
+  readonly approximation?: Input;
+}
+
+/** A stretch with a closed form is still run if it is no longer than this. */
+export const LONGEST_RUN: bigint = 1n << 20n;
+/** A stretch of up to this many steps is shown in full, a longer one at its start. */
+const SHORT_STRETCH = 8n;
+/** With more stretches than this, only steps that do something new are shown. */
+const FEW_STRETCHES = 100;
+/** How many steps at the end of a trace are always shown. */
+const LAST_STEPS = 3n;
+
+/** The blocks at which the steps of `system` end. */
+export function stopsOf(system: System): Set<number> {
+  return new Set(system.locations.map((location) => location.block));
+}
+
+function sameInputs(a: Assignment, b: Assignment): boolean {
+  const within = (some: Assignment, other: Assignment): boolean => {
+    for (const [input, value] of some) if (valueIn(other, input) !== value) return false;
+    return true;
+  };
+  return within(a, b) && within(b, a);
+}
+
+/** `trace` with neighbours that read the same inputs joined. */
+export function joinStretches(trace: Trace): Stretch[] {
+  const joined: Stretch[] = [];
+  for (const stretch of trace) {
+    const last = joined.at(-1);
+    if (last && !last.leap && !stretch.leap && sameInputs(last.inputs, stretch.inputs)) {
+      joined[joined.length - 1] = { inputs: last.inputs, steps: last.steps + stretch.steps };
+    } else if (stretch.steps > 0n) joined.push(stretch);
+  }
+  return joined;
+}
+
+/** Moves `run` to the end of a stretch by its closed form, which is checked by induction. */
+export function* leapOver(run: Run, system: System, stretch: Stretch, from: Start): Task<void> {
+  const { block, variables } = system.locations[stretch.leap!.location];
+  if (from.block !== block) throw disagreement("a leap starts elsewhere");
+  const state = new Map(variables.map((variable) => [variable, valueIn(from.values, variable)]));
+  const after = yield* checkLeap(system, stretch, state);
+  run.block = block;
+  for (const variable of variables) run.values.set(variable, valueIn(after, variable));
+}
+
+/** Where a stretch starts. */
+type Start = Pick<Run, "block" | "values">;
+
+/** The error for a trace that is not a failing run: an engine or the encoder is at fault. */
+export function disagreement(what: string): Error {
+  return new Error(`the trace does not replay: ${what}`);
+}
+
+class Replay {
+  readonly run: Run;
+  readonly narrator: Narrator;
+  readonly passed: Set<Statement> = new Set();
+  ending: Ending | undefined;
+  leapt: boolean = false;
+  readonly #system: System;
+  readonly #sprinter: Sprinter;
+  readonly relevant: ReadonlySet<Term>;
+  /** The steps of the trace that are still to come. */
+  #left: bigint;
+
+  constructor(program: Program, system: System, steps: bigint) {
+    this.#system = system;
+    this.#left = steps;
+    this.relevant = new Set(system.locations.flatMap((location) => location.inputs));
+    this.run = new Run(program, stopsOf(system));
+    this.#sprinter = new Sprinter(this.run);
+    this.narrator = new Narrator(
+      this.run,
+      (input) => input.source === "call" || this.relevant.has(input.variable),
+    );
+  }
+
+  /** Takes all steps of `stretch` and shows at least the first `shown`. */
+  *follow(stretch: Stretch, shown: bigint): Task<void> {
+    if (stretch.leap && stretch.steps > LONGEST_RUN) return yield* this.#leap(stretch);
+    const end = this.#left - stretch.steps;
+    const lastShown = this.#left - shown;
+    while (this.#left > end) {
+      const hidden = this.#left - (end > LAST_STEPS ? end : LAST_STEPS);
+      const show = this.#left > lastShown || hidden <= 0n;
+      if (show || !this.#sprint(stretch.inputs, hidden)) this.#step(stretch.inputs, show);
+      if (sliceOver()) yield;
+    }
+  }
+
+  #sprint(inputs: Assignment, limit: bigint): boolean {
+    const from = this.run.block;
+    const done = this.#sprinter.advance(inputs, limit);
+    if (done === 0n) return false;
+    this.#left -= done;
+    this.narrator.fold(done, from);
+    return true;
+  }
+
+  #step(inputs: Assignment, show: boolean): void {
+    this.#sprinter.settle();
+    const from = this.run.block;
+    this.ending = this.run.step(inputs, (statement) => this.#observe(statement));
+    if (--this.#left > 0n && this.ending) {
+      throw disagreement(`the run has ${this.ending.kind} with ${this.#left} steps to go`);
+    }
+    if (show || this.run.familiarity < FAMILIAR) this.narrator.show();
+    else this.narrator.fold(1n, from);
+  }
+
+  #observe(statement: Statement): void {
+    this.narrator.observe(statement);
+    this.passed.add(statement);
+  }
+
+  *#leap(stretch: Stretch): Task<void> {
+    const { run, narrator } = this;
+    this.#sprinter.settle();
+    const from = { block: run.block, values: new Map(run.values) };
+    for (let shown = 0; shown < FAMILIAR; shown++) this.#step(stretch.inputs, true);
+    yield* leapOver(run, this.#system, stretch, from);
+    const skipped = stretch.steps - BigInt(FAMILIAR);
+    this.#left -= skipped;
+    narrator.fold(skipped, run.block);
+    this.leapt = true;
+
+    const { locations } = this.#system;
+    const known = new Set(locations[stretch.leap!.location].variables);
+    for (const at of stretch.leap!.cycle) {
+      for (const block of region(run.program, locations[at].block, (b) => !run.stops.has(b))) {
+        for (const statement of run.program.blocks[block].statements) {
+          const variable = assignedBy(run.program, statement);
+          if (variable && !known.has(variable)) narrator.stale.add(variable);
+        }
+      }
+    }
+  }
+}
+
+/** Runs `program` as `trace` says. Throws unless the last step fails a check of `system`. */
+export function* replay(program: Program, system: System, trace: Trace): Task<Replayed> {
+  const approximated = program.inputs.find((input) => input.source === "approximation");
+  const watched = approximated && watchApproximations(program);
+  const stretches = joinStretches(trace);
+  const steps = stretches.reduce((sum, stretch) => sum + stretch.steps, 0n);
+  const player = new Replay(
+    watched?.program ?? program,
+    system,
+    steps,
+  );
+  for (const stretch of stretches) {
+    const shown = stretch.steps <= SHORT_STRETCH ? stretch.steps : 1n;
+    yield* player.follow(stretch, stretches.length <= FEW_STRETCHES ? shown : 0n);
+  }
+  const { ending, narrator, run, passed, relevant } = player;
+  if (ending?.kind !== "failed") throw disagreement("no check fails");
+  const { check } = ending;
+  if (!system.locations.some(({ failures }) => failures.some((one) => one.check === check))) {
+    throw disagreement("a check fails that was not asked for");
+  }
+  const { position, message } = program.checks[check];
+  const culprit = watched && program.inputs[Number(run.evaluate(watched.culprit)) - 1];
+  return {
+    check,
+    events: [...narrator.events, { kind: "failure", position, message }],
+    inputs: [...passed]
+      .flatMap((statement) => statement.kind === "input" ? [program.inputs[statement.input]] : [])
+      .filter((input) => relevant.has(input.variable)),
+    passed,
+    // A leap does not carry the shadows along.
+    approximation: culprit ?? (player.leapt ? approximated : undefined),
+  };
+}

@@ -1,0 +1,104 @@
+// What a proof says about each loop, in the user's names.
+
+import { subjectOf, type Theorem } from "../evidence/certificate.ts";
+import type { Position, VariableName } from "../program/program.ts";
+import { FALSE } from "../term/build.ts";
+import type { Term } from "../term/term.ts";
+import { conjuncts } from "../term/walk.ts";
+import type { Safe } from "../verify/result.ts";
+import { showPosition } from "../verify/unknown.ts";
+import { ConditionPrinter, Inexpressible } from "./expressions.ts";
+
+/** What holds whenever a run is at the head of one inlined copy of a loop. */
+export interface LoopInvariant {
+  readonly position: Position;
+  /** For people: ranges and relations. Sums and products wrap around as the variables do. */
+  readonly facts: readonly string[];
+  /** Exact C over variables in scope, true of every copy of the loop. */
+  readonly expressions: readonly string[];
+  /** How many more facts the proof uses, over values that have no name in the source. */
+  readonly hidden: number;
+}
+
+type Namer = (variable: Term) => VariableName | undefined;
+
+function printAll(terms: readonly Term[], nameOf: Namer, exact: boolean): string[] {
+  return terms.flatMap((term) => {
+    try {
+      return [new ConditionPrinter(nameOf, exact).print(term)];
+    } catch (error) {
+      if (error instanceof Inexpressible) return [];
+      throw error;
+    }
+  });
+}
+
+/** `facts` with the bounds on each value joined into one range, and the ranges first. */
+function joinRanges(facts: readonly string[]): string[] {
+  const ranges = new Map<string, { least?: bigint; greatest?: bigint }>();
+  const others = facts.filter((fact) => {
+    const [, value, relation, number] = /^([^<>=|&?]+) (<|<=|>=) (-?\d+)$/.exec(fact) ?? [];
+    if (!value) return true;
+    const range = ranges.get(value) ?? {};
+    const bound = BigInt(number) - (relation === "<" ? 1n : 0n);
+    if (relation === ">=") range.least = (range.least ?? bound) > bound ? range.least : bound;
+    else range.greatest = (range.greatest ?? bound) < bound ? range.greatest : bound;
+    ranges.set(value, range);
+    return false;
+  });
+  const joined = [...ranges].map(([value, { least, greatest }]) => {
+    if (least === undefined) return `${value} <= ${greatest}`;
+    if (greatest === undefined) return `${value} >= ${least}`;
+    return least === greatest ? `${value} == ${least}` : `${least} <= ${value} <= ${greatest}`;
+  });
+  return [...new Set([...joined, ...others.sort((a, b) => a.length - b.length)])];
+}
+
+function* invariantsOf(theorem: Theorem): Iterable<LoopInvariant> {
+  const { proof } = theorem;
+  if (proof.kind !== "induction") return;
+  const { program: { blocks, names }, system } = subjectOf(theorem);
+  const indices = new Map(
+    proof.quantified?.map((index, at) => [
+      index,
+      { name: `any${at || ""}`, interpretation: "unsigned" } as const,
+    ]),
+  );
+  for (const [at, { block, variables }] of system.locations.entries()) {
+    const { position } = blocks[block];
+    if (!position) continue;
+    const isLocal = (name: VariableName): boolean =>
+      (name.function ?? position.function) === position.function;
+    const readable: Namer = (variable) => {
+      const name = names.get(variable) ?? indices.get(variable);
+      if (!name || isLocal(name)) return name;
+      return { ...name, name: `${names.get(variable)!.function}::${name.name}` };
+    };
+    const visible = Map.groupBy(variables, (variable) => readable(variable)?.name);
+    const inScope: Namer = (variable) => {
+      const name = names.get(variable);
+      return name && isLocal(name) && visible.get(name.name)?.length === 1 ? name : undefined;
+    };
+    const terms = conjuncts(proof.invariants[at]);
+    const facts = printAll(terms, readable, false);
+    yield {
+      position,
+      facts: terms.includes(FALSE) ? ["no run gets here"] : joinRanges(facts),
+      expressions: printAll(terms, inScope, true),
+      hidden: terms.length - facts.length,
+    };
+  }
+}
+
+/** The invariants of the loops that the proofs of `result` speak of. */
+export function loopInvariants(result: Safe): LoopInvariant[] {
+  const all = result.evidence.flatMap((theorem) => [...invariantsOf(theorem)]);
+  const copies = Map.groupBy(all, ({ position }) => showPosition(position));
+  return all.map((invariant) => ({
+    ...invariant,
+    expressions: invariant.expressions.filter((expression) =>
+      copies.get(showPosition(invariant.position))!
+        .every((copy) => copy.expressions.includes(expression))
+    ),
+  }));
+}

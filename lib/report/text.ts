@@ -1,0 +1,210 @@
+// A result for people: diagnostics in the style of a compiler's, then the verdict.
+
+import type { System } from "../encode/system.ts";
+import type { Position } from "../program/program.ts";
+import {
+  type Bug,
+  bugsOf,
+  type CheckResult,
+  type Result,
+  type Safe,
+  type Statistics,
+  type TraceEvent,
+  type Unknown,
+} from "../verify/result.ts";
+import { showPosition } from "../verify/unknown.ts";
+import { loopInvariants } from "./invariants.ts";
+import { aligned, counted, harmless, type Paint, painter } from "./style.ts";
+
+/** What a text report holds, and how it looks. */
+export interface TextOptions {
+  readonly color?: boolean;
+  /** The text of a line of the user's source, if it can be read. */
+  readonly sourceLine?: (file: string, line: number) => string | undefined;
+  /** A table with the verdict of each check. */
+  readonly all?: boolean;
+  readonly invariants?: boolean;
+  readonly statistics?: boolean;
+  /** Only the verdict. */
+  readonly quiet?: boolean;
+}
+
+/** Source lines are cut to this many characters around the column. */
+const WIDEST_SOURCE = 120;
+/** More facts about one loop than this are only counted. */
+const MOST_FACTS = 40;
+
+/** What a step of `system` is to the user. */
+function stepName(system: System): string {
+  return system.smallBlocks ? "block" : "iteration";
+}
+
+function describeEvent(event: TraceEvent, step: string): string {
+  switch (event.kind) {
+    case "input": {
+      const called = ["call", "allocation", "approximation"].includes(event.source);
+      const remark = event.source === "uninitialised" ? "uninitialised" : "input";
+      return `${event.name}${called ? "()" : ""} = ${event.value}  (${remark})`;
+    }
+    case "assignment":
+      return `${event.name} = ${event.value}`;
+    case "fold":
+      return `... ${counted(BigInt(event.steps), `more ${step}`)} ...`;
+    case "failure":
+      return event.message;
+  }
+}
+
+class TextReport {
+  readonly #paint: Paint;
+
+  constructor(readonly options: TextOptions) {
+    this.#paint = painter(options.color ?? false);
+  }
+
+  diagnostic(level: "error" | "warning", message: string, position?: Position): string[] {
+    const place = position?.file
+      ? this.#paint("bold", `${harmless(showPosition(position))}: `)
+      : "";
+    const label = this.#paint(level === "error" ? "red" : "yellow", `${level}:`);
+    return [`${place}${label} ${harmless(message)}`, ...position ? this.excerpt(position) : []];
+  }
+
+  excerpt({ file, line, column }: Position): string[] {
+    const source = line > 0 ? this.options.sourceLine?.(file, line) : undefined;
+    if (source === undefined) return [];
+    // Clang counts columns in bytes.
+    const head = new TextEncoder().encode(source).subarray(0, Math.max(column - 1, 0));
+    const caret = new TextDecoder().decode(head).length;
+    const start = source.length > WIDEST_SOURCE ? Math.max(caret - WIDEST_SOURCE / 2, 0) : 0;
+    const shown = harmless(source.slice(start, start + WIDEST_SOURCE)).trimEnd();
+    const number = String(line).padStart(5);
+    const pointer = `${" ".repeat(caret - start)}${this.#paint("green", "^")}`;
+    return [`${number} | ${shown}`, ...column ? [`${" ".repeat(number.length)} | ${pointer}`] : []];
+  }
+
+  bug({ violation, trace, uncontrolled, evidence }: Bug): string[] {
+    const oneFile = trace.every(({ position }) => position.file === violation.file);
+    const rows = aligned(trace.map((event) => {
+      const { file, line } = event.position;
+      const place = line === 0 ? "" : oneFile ? `line ${line}` : `${file}:${line}`;
+      const what = describeEvent(event, stepName(evidence.system));
+      return [place, event.position.function, what].map(harmless);
+    }));
+    const styles = { input: "cyan", fold: "dim", failure: "red", assignment: undefined } as const;
+    const steps = rows.map(([place, owner, what], at) => {
+      const style = styles[trace[at].kind];
+      return `  ${this.#paint("dim", `${place}  ${owner}`)}  ${
+        style ? this.#paint(style, what) : what
+      }`;
+    });
+    const names = harmless(uncontrolled.join(", "));
+    return [
+      ...this.diagnostic("error", `${violation.message} [${violation.kind}]`, violation),
+      "trace:",
+      ...steps,
+      ...names ? [`note: a harness cannot set ${names}, so it may not reproduce this run`] : [],
+    ];
+  }
+
+  table(checks: readonly CheckResult[]): string[] {
+    const labels = { safe: "proved", unsafe: "FAILED", unknown: "open" } as const;
+    const styles = { safe: "green", unsafe: "red", unknown: "yellow" } as const;
+    return [...Map.groupBy(checks, ({ file }) => file)].flatMap(([file, rows]) => {
+      const cells = aligned(rows.map((row) => [
+        row.verdict === "safe" && row.unreachable ? "unreached" : labels[row.verdict],
+        ...[`${row.line}:${row.column}`, row.function, row.kind, row.message].map(harmless),
+      ]));
+      const lines = cells.map(([label, ...rest], at) =>
+        `  ${[this.#paint(styles[rows[at].verdict], label), ...rest].join("  ")}`
+      );
+      return [this.#paint("bold", harmless(file)), ...lines];
+    });
+  }
+
+  invariants(result: Safe): string[] {
+    const loops = loopInvariants(result).flatMap(({ position, facts, hidden }) => {
+      const more = hidden + Math.max(facts.length - MOST_FACTS, 0);
+      if (facts.length + more === 0) return [];
+      return [
+        `${
+          this.#paint("bold", harmless(showPosition(position)))
+        }: whenever this loop starts a round`,
+        ...facts.slice(0, MOST_FACTS).map((fact) => `  ${harmless(fact)}`),
+        ...more ? [`  (${counted(more, "further fact")}, which --certificate writes)`] : [],
+      ];
+    });
+    const methods = result.evidence.map(({ proof, system }) => {
+      const steps = counted(proof.depth, stepName(system));
+      if (proof.kind === "exhaustion") return `proof: after ${steps}, no run can reach a check`;
+      if (proof.depth > 0) return `proof: by induction over ${steps} in a row`;
+      return `proof: ${
+        loops.length ? "these invariants exclude every failure" : "no invariant is needed"
+      }`;
+    });
+    return [...loops, ...new Set(methods)];
+  }
+
+  unknown({ position, safeDepth, advice }: Unknown): string[] {
+    const learnt = `note: there is no bug within ${counted(safeDepth, "step")} (loop iterations)`;
+    return [
+      ...position ? this.excerpt(position) : [],
+      ...safeDepth > 0 ? [learnt] : [],
+      ...advice.map((line) => `try: ${line}`),
+    ];
+  }
+
+  verdict(result: Result): string {
+    const { checks, verdict, engine, seconds } = result;
+    const count = (wanted: Result["verdict"]): number =>
+      checks.filter((check) => check.verdict === wanted).length;
+    const tally = `${count("unsafe")} failed, ${count("safe")} proved, ${count("unknown")} open`;
+    let summary = `${counted(checks.length, "check")} proved for runs of any length`;
+    if (result.verdict === "unknown") {
+      summary = result.reason + (this.options.all ? `; ${tally}` : "");
+    }
+    if (result.verdict === "unsafe") {
+      const { violation } = result;
+      summary = this.options.all ? tally : `${violation.kind} fails at ${showPosition(violation)}`;
+    }
+    const style = ({ safe: "green", unsafe: "red", unknown: "yellow" } as const)[verdict];
+    const word = this.#paint("bold", this.#paint(style, verdict.toUpperCase()));
+    return `${word}: ${harmless(summary)} ${
+      this.#paint("dim", `(${engine}, ${seconds.toFixed(2)} s)`)
+    }`;
+  }
+}
+
+function statisticsLines(
+  { seconds, blocks, locations, stateBits, rounds, capacity }: Statistics,
+): string[] {
+  const stages = Object.entries(seconds).map(([stage, time]) => `${stage} ${time.toFixed(3)} s`);
+  const size = [
+    counted(blocks, "block"),
+    counted(locations, "location"),
+    counted(stateBits, "state bit"),
+    `capacity level ${capacity}`,
+    counted(rounds, "search round"),
+  ];
+  return [`model: ${size.join(", ")}`, `time: ${stages.join(", ")}`];
+}
+
+/** The report on `result`, in paragraphs, with a final newline. */
+export function renderText(result: Result, options: TextOptions = {}): string {
+  const report = new TextReport(options);
+  const verdict = report.verdict(result);
+  if (options.quiet) return `${verdict}\n`;
+  const paragraphs = [
+    ...bugsOf(result).map((bug) => report.bug(bug)),
+    options.all ? report.table(result.checks) : [],
+    options.invariants && result.verdict === "safe" ? report.invariants(result) : [],
+    result.warnings.flatMap(({ message, position }) =>
+      report.diagnostic("warning", message, position)
+    ),
+    result.assumptions.map((assumption) => `assumed: ${harmless(assumption)}`),
+    options.statistics ? statisticsLines(result.statistics) : [],
+    [verdict, ...result.verdict === "unknown" ? report.unknown(result) : []],
+  ];
+  return paragraphs.filter((lines) => lines.length > 0).map((lines) => `${lines.join("\n")}\n`)
+    .join("\n");
+}

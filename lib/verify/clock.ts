@@ -1,0 +1,46 @@
+// Time: how long each stage took, and limits within the caller's own.
+
+import type { Statistics } from "./result.ts";
+
+type Stage = keyof Statistics["seconds"];
+
+/** The seconds since `start`, a value of `performance.now()`, to the millisecond. */
+export function secondsSince(start: number): number {
+  return Math.round(performance.now() - start) / 1000;
+}
+
+/** Adds up the time of each stage. */
+export class Stopwatch {
+  readonly seconds: Record<Stage, number> = {
+    lower: 0,
+    encode: 0,
+    solve: 0,
+    replay: 0,
+    vacuity: 0,
+  };
+
+  async time<T>(stage: Stage, work: () => T | Promise<T>): Promise<T> {
+    const start = performance.now();
+    try {
+      return await work();
+    } finally {
+      this.seconds[stage] = secondsSince(start - 1000 * this.seconds[stage]);
+    }
+  }
+}
+
+/** Runs `work` with a signal that aborts with `outer`, or after `milliseconds` if they are finite. */
+export async function limited<T>(
+  outer: AbortSignal | undefined,
+  milliseconds: number,
+  work: (signal: AbortSignal) => Promise<T>,
+): Promise<T> {
+  const limit = new AbortController();
+  // Timers hold 31 bits; a longer limit is as good as none.
+  const timer = milliseconds < 2 ** 31 ? setTimeout(() => limit.abort(), milliseconds) : undefined;
+  try {
+    return await work(outer ? AbortSignal.any([outer, limit.signal]) : limit.signal);
+  } finally {
+    clearTimeout(timer);
+  }
+}

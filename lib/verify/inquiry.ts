@@ -1,0 +1,195 @@
+// What is known about the checks of a program, and the one way to learn more: asking the engines
+// about a group of them.
+
+import { encode } from "../encode/encode.ts";
+import type { System } from "../encode/system.ts";
+import { replay, type Replayed } from "../evidence/replay.ts";
+import { runPortfolio } from "../portfolio/portfolio.ts";
+import type { Check, CheckKind, Input, Position, Program } from "../program/program.ts";
+import { InputError } from "../support/errors.ts";
+import { runUntil } from "../support/task.ts";
+import { limited, Stopwatch } from "./clock.ts";
+import type { VerifyOptions } from "./options.ts";
+import type { Bug, Counterexample, Obstacle, Theorem } from "./result.ts";
+
+/** Gives the program with room for more heap and stack at each `capacity` level, from 0. */
+export type Lowering = (capacity: number) => Program;
+
+/** Something found that rules out a proof. */
+export interface Blocker {
+  readonly obstacle: Extract<Obstacle, "unsupported" | "approximation" | "capacity">;
+  readonly position: Position;
+  readonly message: string;
+}
+
+/** How asking ended: every check of the group is decided, or the time or the engines gave out. */
+export type Progress = "settled" | "timeout" | "gave-up";
+
+const HIGHEST_CAPACITY = 16;
+
+/** After a blocker, real bugs are sought for at least this long, and not for ever. */
+const LEAST_SEARCH_MILLISECONDS = 10_000;
+
+/** Whether `check` marks a limit of the model rather than a bug. */
+export function isLimit(check: Check): boolean {
+  return check.kind === "unsupported" || check.kind === "capacity";
+}
+
+/** Identifies a check across lowerings. */
+export function keyOf({ kind, position, message }: Check): string {
+  return JSON.stringify([kind, position.file, position.line, position.column, message]);
+}
+
+function isUncontrolled(input: Input): boolean {
+  return input.source === "uninitialised" || input.source === "volatile";
+}
+
+/** The state of one verification. Checks are known by their index in the current `program`. */
+export class Inquiry {
+  readonly stopwatch: Stopwatch = new Stopwatch();
+  program!: Program;
+  capacity: number = -1;
+  /** The last system that was asked about. */
+  system: System | undefined;
+  /** Bugs by `keyOf` their check. They stay true when the capacity grows. */
+  readonly bugs: Map<string, Bug> = new Map();
+  /** The checks that are yet to be decided. */
+  open: Set<number> = new Set();
+  proved: Set<number> = new Set();
+  theorems: Theorem[] = [];
+  blocker: Blocker | undefined;
+  engine: string;
+  /** Why the engines last gave up. */
+  reason: string = "";
+  /** No run fails an open check within this many steps. */
+  safeDepth: number = 0;
+  rounds: number = 0;
+  readonly #lowerAt: Lowering;
+  readonly #began: number = performance.now();
+  #deadline: number = Infinity;
+
+  constructor(lowerAt: Lowering, readonly options: VerifyOptions) {
+    this.#lowerAt = lowerAt;
+    this.engine = options.engine;
+  }
+
+  /** Whether there is no time or no need to ask more. */
+  get over(): boolean {
+    return this.open.size === 0 || (!this.options.all && this.bugs.size > 0) ||
+      this.options.signal?.aborted || performance.now() >= this.#deadline;
+  }
+
+  /** Lowers the program at the next capacity level. What was proved must be proved again. */
+  async grow(): Promise<void> {
+    this.program = await this.stopwatch.time("lower", () => this.#lowerAt(this.capacity + 1));
+    this.capacity++;
+    const { checks } = this.program;
+    this.open = new Set([...checks.keys()].filter((at) => !this.bugs.has(keyOf(checks[at]))));
+    this.proved = new Set();
+    this.theorems = [];
+  }
+
+  /** Asks about the open checks in `group`, or all of them, for at most `milliseconds`. */
+  async ask(milliseconds: number, group?: readonly number[]): Promise<Progress> {
+    const end = performance.now() + milliseconds;
+    const { capacity } = this;
+    do {
+      const asked = new Set(group?.filter((check) => this.open.has(check)) ?? this.open);
+      if (group && (asked.size === 0 || capacity !== this.capacity)) return "settled";
+      const time = Math.min(end, this.#deadline) - performance.now();
+      const failure = time > 0 ? await this.#askOnce(asked, time) : "timeout";
+      if (failure) return failure;
+    } while (!this.over);
+    return this.options.signal?.aborted ? "timeout" : "settled";
+  }
+
+  async #askOnce(asked: ReadonlySet<number>, time: number): Promise<Progress | undefined> {
+    const { program, options, stopwatch } = this;
+    const { encoding = "large", signal } = options;
+    const checks = (check: number): boolean => asked.has(check);
+    const system = await stopwatch.time("encode", () => encode(program, { encoding, checks }));
+    this.system = system;
+    this.rounds++;
+    const [outcome, late] = await stopwatch.time(
+      "solve",
+      () =>
+        limited(signal, time, async (signal) => {
+          return [await runPortfolio(system, { ...options, signal }), signal.aborted] as const;
+        }),
+    );
+    if (outcome.verdict === "unknown") {
+      if (asked.size === this.open.size) {
+        this.safeDepth = Math.max(this.safeDepth, outcome.safeDepth);
+      }
+      if (!late) this.reason = outcome.reason;
+      return late ? "timeout" : "gave-up";
+    }
+    if (outcome.verdict === "safe") {
+      for (const check of asked) this.proved.add(check);
+      this.open = this.open.difference(asked);
+      this.theorems.push({ program, system, proof: outcome.proof });
+      if (this.bugs.size === 0) this.engine = outcome.engine;
+      return undefined;
+    }
+    const { trace } = outcome;
+    const run = await stopwatch.time(
+      "replay",
+      () => runUntil(replay(program, system, trace), signal),
+    );
+    if (!run) return "timeout";
+    await this.#record(run, { program, system, trace, check: run.check }, outcome.engine);
+    return undefined;
+  }
+
+  async #record(run: Replayed, evidence: Counterexample, engine: string): Promise<void> {
+    const check = this.program.checks[run.check];
+    const { kind, position, message } = check;
+    if (kind === "capacity" && await this.#tryToGrow()) return;
+    this.open.delete(run.check);
+    if (kind === "capacity" || kind === "unsupported") {
+      this.#block({ obstacle: kind, position, message });
+      // One limit is enough to rule out a proof; the others would only hide real bugs.
+      for (const [at, other] of this.program.checks.entries()) {
+        if (other.kind === kind) this.open.delete(at);
+      }
+    } else if (run.approximation) {
+      const { name, position: { line } } = run.approximation;
+      this.#block({
+        obstacle: "approximation",
+        position,
+        message: `${message}, but only for a value of ${name} (line ${line}) that may not be exact`,
+      });
+    } else {
+      if (this.bugs.size === 0) this.engine = engine;
+      this.bugs.set(keyOf(check), bugOf(kind, check, run, evidence));
+    }
+  }
+
+  async #tryToGrow(): Promise<boolean> {
+    if (this.capacity >= HIGHEST_CAPACITY) return false;
+    try {
+      await this.grow();
+      return true;
+    } catch (error) {
+      if (error instanceof InputError) return false;
+      throw error;
+    }
+  }
+
+  #block(blocker: Blocker): void {
+    if (this.blocker) return;
+    this.blocker = blocker;
+    if (this.options.all) return;
+    const now = performance.now();
+    this.#deadline = now + Math.max(LEAST_SEARCH_MILLISECONDS, 4 * (now - this.#began));
+  }
+}
+
+function bugOf(kind: CheckKind, check: Check, run: Replayed, evidence: Counterexample): Bug {
+  return {
+    violation: { kind, ...check.position, message: check.message },
+    trace: run.events,
+    uncontrolled: [...new Set(run.inputs.filter(isUncontrolled).map((input) => input.name))],
+    evidence,
+  };
+}

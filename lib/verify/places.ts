@@ -1,0 +1,88 @@
+// Where the user's assumptions and assertions stand in a program.
+
+import type { Block, Position, Program, Statement } from "../program/program.ts";
+import { TRUE } from "../term/build.ts";
+import { showPosition } from "./unknown.ts";
+
+/** The point before statement `index` of `block`, or at the block's end. */
+export interface Place {
+  readonly block: number;
+  readonly index: number;
+}
+
+/** All inlined copies of one assumption. */
+export interface Assumption {
+  readonly position: Position;
+  readonly places: Place[];
+}
+
+function* statementsOf(program: Program): Iterable<[Statement, Place]> {
+  for (const [block, { statements }] of program.blocks.entries()) {
+    for (const [index, statement] of statements.entries()) yield [statement, { block, index }];
+  }
+}
+
+/** The user's assumptions, in the order of the blocks. */
+export function assumptionPlaces(program: Program): Assumption[] {
+  const found = new Map<string, Assumption>();
+  for (const [statement, place] of statementsOf(program)) {
+    if (statement.kind !== "assume" || !statement.position) continue;
+    const key = showPosition(statement.position);
+    if (!found.has(key)) found.set(key, { position: statement.position, places: [] });
+    found.get(key)!.places.push(place);
+  }
+  return [...found.values()];
+}
+
+/**
+ * For each `assert` check, the places where its condition is tested. One that always fails stands
+ * for the branches that lead to it: the nearest, and those above them on the same line.
+ */
+export function assertionPlaces(program: Program): Map<number, Place[]> {
+  const { blocks, checks } = program;
+  const predecessors = blocks.map((): number[] => []);
+  for (const [block, { edges }] of blocks.entries()) {
+    for (const { target } of edges) predecessors[target].push(block);
+  }
+  const branchesAbove = (start: number): number[] => {
+    const above = new Set(predecessors[start]);
+    for (const block of above) {
+      if (blocks[block].edges.length === 1) predecessors[block].forEach((one) => above.add(one));
+    }
+    return [...above].filter((block) => blocks[block].edges.length > 1);
+  };
+  const testsOf = (failing: number): Place[] => {
+    const tests = new Set(branchesAbove(failing));
+    for (const test of tests) {
+      for (const block of branchesAbove(test)) {
+        if (sameLine(blocks[block].branch, blocks[test].branch)) tests.add(block);
+      }
+    }
+    return [...tests].map((block) => ({ block, index: blocks[block].statements.length }));
+  };
+
+  const found = new Map<number, Place[]>();
+  for (const [at, { kind }] of checks.entries()) if (kind === "assert") found.set(at, []);
+  for (const [statement, place] of statementsOf(program)) {
+    if (statement.kind !== "check") continue;
+    found.get(statement.check)?.push(...statement.fails === TRUE ? testsOf(place.block) : [place]);
+  }
+  return found;
+}
+
+function sameLine(a: Position | undefined, b: Position | undefined): boolean {
+  return a !== undefined && a.file === b?.file && a.line === b.line;
+}
+
+/** `program` with one more check, its last, which fails at each of `places`. */
+export function withProbes(program: Program, places: readonly Place[]): Program {
+  const probe: Statement = { kind: "check", check: program.checks.length, fails: TRUE };
+  const blocks: Block[] = [...program.blocks];
+  for (const { block, index } of places) {
+    const statements = [...blocks[block].statements.slice(0, index), probe];
+    blocks[block] = { ...blocks[block], statements, edges: [] };
+  }
+  const position = { file: "", line: 0, column: 0, function: "" };
+  const checks = [...program.checks, { kind: "assert", position, message: "reached" } as const];
+  return { ...program, blocks, checks, summary: undefined };
+}

@@ -1,0 +1,60 @@
+// What UNKNOWN says: why there is no verdict, and what to try next.
+
+import type { Position } from "../program/program.ts";
+import type { Blocker } from "./inquiry.ts";
+import type { VerifyOptions } from "./options.ts";
+import type { Obstacle, Unknown } from "./result.ts";
+
+/** `file:line:column`, without the parts that are unknown. */
+export function showPosition({ file, line, column }: Position): string {
+  return [file, line, line && column].filter(Boolean).join(":");
+}
+
+/** Why the signal of `options` aborted, if it has. */
+export function abortReason({ signal }: VerifyOptions): string | undefined {
+  if (!signal?.aborted) return undefined;
+  return signal.reason?.name === "TimeoutError" ? "the time limit was reached" : "interrupted";
+}
+
+function adviceFor(obstacle: Obstacle, options: VerifyOptions, message: string): string[] {
+  switch (obstacle) {
+    case "timeout":
+    case "gave-up":
+      return [
+        ...obstacle === "timeout" ? ["allow more time with --timeout"] : [],
+        ...options.engine === "auto" ? [] : ["let every engine try with --engine auto"],
+        ...options.encoding === "small" ? ["use --encoding large"] : [],
+        ...options.all ? [] : ["see with --all which checks are proved and which are hard"],
+        "check less at once with --checks or --function, or narrow the inputs with assumptions",
+      ];
+    case "unsupported":
+      return /\bbody\b|\bdefin/.test(message)
+        ? [
+          "add the file that defines the function, or write a stub for it",
+          "let such functions return any value with --undefined-functions nondet",
+        ]
+        : ["replace that code, under #ifdef, with C that stands for it"];
+    case "approximation":
+      return ["define the function in C, or assume a tighter range for its result"];
+    case "capacity":
+      return [
+        "bound the depth of recursion, or the number of live allocations, with an assumption",
+      ];
+  }
+}
+
+/** The fields of an UNKNOWN that explain it. `gaveUp` is the engines' last word. */
+export function explain(
+  options: VerifyOptions,
+  blocker?: Blocker,
+  gaveUp: string = "",
+): Pick<Unknown, "obstacle" | "reason" | "position" | "advice"> {
+  if (blocker) {
+    const { obstacle, position, message } = blocker;
+    const reason = [showPosition(position), message].filter(Boolean).join(": ");
+    return { obstacle, reason, position, advice: adviceFor(obstacle, options, message) };
+  }
+  const aborted = abortReason(options);
+  const obstacle = aborted ? "timeout" : "gave-up";
+  return { obstacle, reason: aborted ?? gaveUp, advice: adviceFor(obstacle, options, "") };
+}

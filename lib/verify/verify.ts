@@ -1,0 +1,109 @@
+// From a program to a verdict whose evidence has been checked.
+
+import type { System } from "../encode/system.ts";
+import type { Position } from "../program/program.ts";
+import { askAboutEach } from "./all.ts";
+import { secondsSince, Stopwatch } from "./clock.ts";
+import { Inquiry, isLimit, keyOf, type Lowering } from "./inquiry.ts";
+import type { VerifyOptions } from "./options.ts";
+import type { CheckResult, Result, Statistics, Unknown } from "./result.ts";
+import { explain } from "./unknown.ts";
+import { examineVacuity, type Vacuity } from "./vacuity.ts";
+
+export type { VerifyOptions };
+
+function byPosition(a: Position, b: Position): number {
+  if (a.file !== b.file) return a.file < b.file ? -1 : 1;
+  return a.line - b.line || a.column - b.column;
+}
+
+function rowsOf({ program, proved, bugs }: Inquiry, vacuity?: Vacuity): CheckResult[] {
+  // Past a limit of the model anything may happen, so nothing is proved unless no run gets there.
+  const complete = program.checks.every((check, at) => !isLimit(check) || proved.has(at));
+  const rows = [...bugs.values()].map((bug): CheckResult => (
+    { ...bug.violation, verdict: "unsafe", bug }
+  ));
+  for (const [at, check] of program.checks.entries()) {
+    const { kind, position, message } = check;
+    if (kind === "unsupported" || kind === "capacity" || bugs.has(keyOf(check))) continue;
+    const row = { kind, ...position, message };
+    if (!complete || !proved.has(at)) rows.push({ ...row, verdict: "unknown" });
+    else if (vacuity?.unreachable.has(at)) {
+      rows.push({ ...row, verdict: "safe", unreachable: true });
+    } else rows.push({ ...row, verdict: "safe" });
+  }
+  return rows.sort(byPosition);
+}
+
+function sizeOf(system: System | undefined): Pick<Statistics, "locations" | "stateBits"> {
+  const locations = system?.locations ?? [];
+  let stateBits = 0;
+  for (const { variables } of locations) {
+    const bits = variables.reduce(
+      (sum, { width, indexWidth }) => indexWidth ? sum : sum + width,
+      0,
+    );
+    stateBits = Math.max(stateBits, bits);
+  }
+  return { locations: locations.length, stateBits };
+}
+
+/**
+ * Decides whether a run of the program can fail a check. A bug has been replayed and a proof
+ * checked before this resolves; it rejects if either disagrees with an engine.
+ */
+export async function verify(lowerAt: Lowering, options: VerifyOptions): Promise<Result> {
+  const startedAt = options.startedAt ?? performance.now();
+  const inquiry = new Inquiry(lowerAt, options);
+  await inquiry.grow();
+  if (options.all && inquiry.open.size > 1) await askAboutEach(inquiry);
+  else await inquiry.ask(Infinity);
+
+  const { program, stopwatch, rounds, capacity } = inquiry;
+  const safe = inquiry.bugs.size === 0 && inquiry.theorems.length > 0 &&
+    inquiry.proved.size === program.checks.length;
+  const spent = performance.now() - startedAt;
+  const vacuity = safe
+    ? await stopwatch.time("vacuity", () => examineVacuity(program, options, spent))
+    : undefined;
+  const common = {
+    engine: inquiry.engine,
+    seconds: secondsSince(startedAt),
+    checks: rowsOf(inquiry, vacuity),
+    assumptions: program.assumptions,
+    warnings: vacuity?.warnings ?? [],
+    statistics: {
+      seconds: stopwatch.seconds,
+      blocks: program.blocks.length,
+      ...sizeOf(inquiry.system),
+      rounds,
+      capacity,
+    },
+  };
+  if (safe) return { verdict: "safe", ...common, evidence: inquiry.theorems };
+  const failed = common.checks.find((row) => row.verdict === "unsafe");
+  const explanation = explain(options, inquiry.blocker, inquiry.reason);
+  if (failed) {
+    const undecided = options.all && common.checks.some((row) => row.verdict === "unknown");
+    const warnings = undecided ? [{ message: `some checks are open: ${explanation.reason}` }] : [];
+    return { verdict: "unsafe", ...common, warnings, ...failed.bug };
+  }
+  const safeDepth = inquiry.blocker ? 0 : inquiry.safeDepth;
+  return { verdict: "unknown", ...common, engine: options.engine, ...explanation, safeDepth };
+}
+
+/** The result when the signal of `options` aborts before there is a program. */
+export function stoppedEarly(options: VerifyOptions): Unknown {
+  const { seconds } = new Stopwatch();
+  return {
+    verdict: "unknown",
+    engine: options.engine,
+    seconds: secondsSince(options.startedAt ?? performance.now()),
+    checks: [],
+    assumptions: [],
+    warnings: [],
+    statistics: { seconds, blocks: 0, ...sizeOf(undefined), rounds: 0, capacity: 0 },
+    ...explain(options),
+    safeDepth: 0,
+  };
+}
