@@ -15,18 +15,23 @@ export function isBulkWrite(term: Term): boolean {
 /** A memoised rewriter. Bulk writes remain only in a result that is itself an array. */
 export function plainTerms(): (term: Term) => Term {
   const hasBulkWrite = new Map<Term, boolean>();
-  const done = new Map<Term, Term>();
-
-  function unfolded(term: Term): Term | undefined {
+  const known = (array: Term): boolean => array.indexWidth === 0 || hasBulkWrite.has(array);
+  return unfolding((term) => {
     if (isFloatOp(term.op)) return expandFloat(term);
     if (term.op !== "select") return undefined;
-    const known = (array: Term): boolean => array.indexWidth === 0 || hasBulkWrite.has(array);
     for (const array of postOrder([term.args[0]], known)) {
       hasBulkWrite.set(array, isBulkWrite(array) || array.args.some((a) => hasBulkWrite.get(a)));
     }
     return hasBulkWrite.get(term.args[0]) ? readThrough(term, 1) : undefined;
-  }
+  });
+}
 
+/**
+ * Rewrites terms bottom-up until `unfolded` has no replacement for any part. It is asked once for
+ * each term, after the arguments are rewritten, and its answers are rewritten in turn.
+ */
+export function unfolding(unfolded: (term: Term) => Term | undefined): (term: Term) => Term {
+  const done = new Map<Term, Term>();
   return (root) => {
     // Beside each term, the equal term that stands in for it, once that is on the stack.
     const stack: [Term, Term?][] = [[root]];

@@ -110,7 +110,9 @@ class Recovery {
     const variable = Math.abs(literals[at]);
     const count = (this.waiting[variable] ??= []).push(literals[at] > 0 ? clause : ~clause);
     if (this.queued[variable]) return;
-    if (count > ALWAYS_TESTED && count < 2 * this.testedWith[variable]) return;
+    // A long clause completes a wide gate, and its length pays for the test.
+    const affordable = ALWAYS_TESTED + starts[clause + 1] - starts[clause];
+    if (count > affordable && count < 2 * this.testedWith[variable]) return;
     this.queued[variable] = 1;
     this.queue.push(variable);
   }
