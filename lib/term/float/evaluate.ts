@@ -1,9 +1,9 @@
 // The value of a float operation on bit patterns. Every format can be computed exactly with big
 // integers; `float` and `double` take the processor's arithmetic where that gives the same bits.
 
+import { bitLength } from "../bits.ts";
 import { type FloatOp, Rounding } from "../term.ts";
 import {
-  bitLength,
   decode,
   encode,
   type Exact,

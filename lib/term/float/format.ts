@@ -1,6 +1,8 @@
 // The five binary float formats, and exact conversion between their bit patterns and numbers.
 // Width 80 is the x87 format, which stores the leading bit of its significand.
 
+import { bitLength } from "../bits.ts";
+
 /** The layout of a float: a sign bit, `exponentBits`, then `storedBits` of the significand. */
 export interface Format {
   readonly width: number;
@@ -53,13 +55,6 @@ export function formatOf(width: number): Format {
   const format = FORMATS.get(width);
   if (format === undefined) throw new Error(`no float format has ${width} bits`);
   return format;
-}
-
-/** The number of binary digits of a natural number; 0 for 0. */
-export function bitLength(value: bigint): number {
-  if (value <= 0xffffffffn) return 32 - Math.clz32(Number(value));
-  const digits = value.toString(16);
-  return 4 * digits.length + 28 - Math.clz32(parseInt(digits[0], 16));
 }
 
 /** The exact meaning of a pattern. Like the x87, it takes a missing leading bit for a NaN. */
