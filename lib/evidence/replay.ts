@@ -1,17 +1,17 @@
 // Replays an engine's trace on the program. A bug is reported only if this run fails where the
 // trace says: in its last step.
 
-import type { Stretch, System, Trace } from "../encode/system.ts";
+import type { Leap, Stretch, System, Trace } from "../encode/system.ts";
 import type { Input, Program, Statement } from "../program/program.ts";
 import { sliceOver, type Task } from "../support/task.ts";
 import type { Assignment, Term } from "../term/term.ts";
 import { watchApproximations } from "./dependence.ts";
 import type { TraceEvent } from "./events.ts";
-import { checkLeap } from "./leap.ts";
 import { Narrator } from "./narrator.ts";
-import { assignedBy, region } from "./region.ts";
-import { type Ending, Run, valueIn } from "./run.ts";
+import { assignedBy } from "./region.ts";
+import { type Ending, Run } from "./run.ts";
 import { FAMILIAR, Sprinter } from "./sprint.ts";
+import { disagreement, isLeapt, joinStretches, leapOver, statementsOfCycle } from "./stretches.ts";
 
 /** A failing run that has been replayed on `program`. */
 export interface Counterexample {
@@ -35,57 +35,12 @@ export interface Replayed {
   readonly approximation?: Input;
 }
 
-/** A stretch with a closed form is still run if it is no longer than this. */
-export const LONGEST_RUN: bigint = 1n << 20n;
 /** A stretch of up to this many steps is shown in full, a longer one at its start. */
 const SHORT_STRETCH = 8n;
 /** With more stretches than this, only steps that do something new are shown. */
 const FEW_STRETCHES = 100;
 /** How many steps at the end of a trace are always shown. */
 const LAST_STEPS = 3n;
-
-/** The blocks at which the steps of `system` end. */
-export function stopsOf(system: System): Set<number> {
-  return new Set(system.locations.map((location) => location.block));
-}
-
-function sameInputs(a: Assignment, b: Assignment): boolean {
-  const within = (some: Assignment, other: Assignment): boolean => {
-    for (const [input, value] of some) if (valueIn(other, input) !== value) return false;
-    return true;
-  };
-  return within(a, b) && within(b, a);
-}
-
-/** `trace` with neighbours that read the same inputs joined. */
-export function joinStretches(trace: Trace): Stretch[] {
-  const joined: Stretch[] = [];
-  for (const stretch of trace) {
-    const last = joined.at(-1);
-    if (last && !last.leap && !stretch.leap && sameInputs(last.inputs, stretch.inputs)) {
-      joined[joined.length - 1] = { inputs: last.inputs, steps: last.steps + stretch.steps };
-    } else if (stretch.steps > 0n) joined.push(stretch);
-  }
-  return joined;
-}
-
-/** Moves `run` to the end of a stretch by its closed form, which is checked by induction. */
-export function* leapOver(run: Run, system: System, stretch: Stretch, from: Start): Task<void> {
-  const { block, variables } = system.locations[stretch.leap!.location];
-  if (from.block !== block) throw disagreement("a leap starts elsewhere");
-  const state = new Map(variables.map((variable) => [variable, valueIn(from.values, variable)]));
-  const after = yield* checkLeap(system, stretch, state);
-  run.block = block;
-  for (const variable of variables) run.values.set(variable, valueIn(after, variable));
-}
-
-/** Where a stretch starts. */
-type Start = Pick<Run, "block" | "values">;
-
-/** The error for a trace that is not a failing run: an engine or the encoder is at fault. */
-export function disagreement(what: string): Error {
-  return new Error(`the trace does not replay: ${what}`);
-}
 
 class Replay {
   readonly run: Run;
@@ -103,7 +58,7 @@ class Replay {
     this.#system = system;
     this.#left = steps;
     this.relevant = new Set(system.locations.flatMap((location) => location.inputs));
-    this.run = new Run(program, stopsOf(system));
+    this.run = new Run(program, system);
     this.#sprinter = new Sprinter(this.run);
     this.narrator = new Narrator(
       this.run,
@@ -113,7 +68,7 @@ class Replay {
 
   /** Takes all steps of `stretch` and shows at least the first `shown`. */
   *follow(stretch: Stretch, shown: bigint): Task<void> {
-    if (stretch.leap && stretch.steps > LONGEST_RUN) return yield* this.#leap(stretch);
+    if (isLeapt(stretch)) return yield* this.#leap(stretch);
     const end = this.#left - stretch.steps;
     const lastShown = this.#left - shown;
     while (this.#left > end) {
@@ -149,7 +104,7 @@ class Replay {
     this.passed.add(statement);
   }
 
-  *#leap(stretch: Stretch): Task<void> {
+  *#leap(stretch: Stretch & { leap: Leap }): Task<void> {
     const { run, narrator } = this;
     this.#sprinter.settle();
     const from = { block: run.block, values: new Map(run.values) };
@@ -160,15 +115,10 @@ class Replay {
     narrator.fold(skipped, run.block);
     this.leapt = true;
 
-    const { locations } = this.#system;
-    const known = new Set(locations[stretch.leap!.location].variables);
-    for (const at of stretch.leap!.cycle) {
-      for (const block of region(run.program, locations[at].block, (b) => !run.stops.has(b))) {
-        for (const statement of run.program.blocks[block].statements) {
-          const variable = assignedBy(run.program, statement);
-          if (variable && !known.has(variable)) narrator.stale.add(variable);
-        }
-      }
+    const known = new Set(this.#system.locations[stretch.leap.location].variables);
+    for (const statement of statementsOfCycle(run, this.#system, stretch.leap)) {
+      const variable = assignedBy(run.program, statement);
+      if (variable && !known.has(variable)) narrator.stale.add(variable);
     }
   }
 }

@@ -1,6 +1,7 @@
 // One concrete run of a program, statement by statement. It shares nothing with the bit-blaster or
 // a solver, and takes from the encoder only the blocks at which steps end.
 
+import type { System } from "../encode/system.ts";
 import type { Program, Statement } from "../program/program.ts";
 import { ZERO_ARRAY } from "../term/array_value.ts";
 import { evaluator } from "../term/evaluate.ts";
@@ -27,9 +28,11 @@ export class Run {
   readonly visits: Uint32Array;
   /** The fewest earlier visits that any block of the last step had. */
   familiarity: number = 0;
+  /** A step ends on entering one of these blocks. */
+  readonly stops: ReadonlySet<number>;
 
-  /** A step ends on entering one of the blocks `stops`. */
-  constructor(readonly program: Program, readonly stops: ReadonlySet<number>) {
+  constructor(readonly program: Program, system: System) {
+    this.stops = new Set(system.locations.map((location) => location.block));
     this.visits = new Uint32Array(program.blocks.length);
   }
 

@@ -6,8 +6,8 @@ import { Machine } from "../term/compile.ts";
 import { evaluator } from "../term/evaluate.ts";
 import type { Assignment } from "../term/term.ts";
 import { checkLeap } from "./leap.ts";
-import { disagreement, LONGEST_RUN } from "./replay.ts";
 import { valueIn } from "./run.ts";
+import { disagreement, isLeapt } from "./stretches.ts";
 
 /** Up to this many steps are interpreted; more are worth compiling. */
 const FEW_STEPS = 200n;
@@ -33,7 +33,7 @@ function interpret(system: System, { at, values }: State, inputs: Assignment): S
 function* runCompiled(system: System, stretches: Trace): Task<State> {
   const machine = new Machine(system.locations);
   for (const stretch of stretches) {
-    if (stretch.leap && stretch.steps > LONGEST_RUN) {
+    if (isLeapt(stretch)) {
       if (machine.at !== stretch.leap.location) throw disagreement("a leap starts elsewhere");
       const after = yield* checkLeap(system, stretch, machine.state());
       for (const one of system.locations[machine.at].variables) {
