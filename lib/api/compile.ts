@@ -3,7 +3,7 @@
 
 import { compile, type Unit } from "../clang/compile.ts";
 import { findClang } from "../clang/find.ts";
-import { loweringFlags } from "../clang/flags.ts";
+import { clangFlagsFor } from "../program/options.ts";
 import { mapLimited } from "../support/parallel.ts";
 import { decodeText } from "../support/text.ts";
 import type { ProgramOptions } from "./options.ts";
@@ -24,11 +24,13 @@ export function compileUnit(
   plan: Plan,
   signal?: AbortSignal,
 ): Promise<string> {
-  return compile(clang, { ...unit, flags: [...unit.flags, ...loweringFlags(plan.checks)] }, signal);
+  return compile(clang, { ...unit, flags: [...clangFlagsFor(plan.checks), ...unit.flags] }, signal);
 }
 
 /** Compiles the files of `options` in parallel. */
-export async function compileProgram(options: ProgramOptions & { jobs?: number }): Promise<Compiled> {
+export async function compileProgram(
+  options: ProgramOptions & { jobs?: number },
+): Promise<Compiled> {
   const plan = await planProgram(options);
   const needsClang = plan.units.some((unit) => unit.language !== "ir");
   const clang = needsClang ? findClang(options.clang) : options.clang;

@@ -79,14 +79,22 @@ export interface CheckOptions extends ProgramOptions, SearchOptions {
   readonly all?: boolean;
   /** Finds the assertions that no run reaches. */
   readonly vacuity?: boolean;
+  /** Adds to a proof what it says about each loop. */
+  readonly invariants?: boolean;
 }
 
 export interface EmitOptions extends ProgramOptions {
   /** Default: `dimspec`. */
   readonly format?: typeof FORMATS[number];
+  /** Each level gives the model more heap and stack. Default: 0. */
+  readonly capacity?: number;
+  /** The most cells of one array in a format without arrays. */
+  readonly cells?: number;
 }
 
 export interface SolveOptions extends SearchOptions {
   /** DimSpec or AIGER, gzipped or not. */
   readonly file: Source;
+  /** Whether to return the states on the path to the goal. */
+  readonly model?: boolean;
 }

@@ -23,8 +23,6 @@ export const PATH_FLAG: RegExp =
   /^(-I|-isystem|-iquote|-idirafter|-include|-imacros|--sysroot=)(.+)/s;
 
 const COMMON_FLAGS: readonly string[] = [
-  "-S",
-  "-emit-llvm",
   "-o-",
   // Also lets through the old-style C that clang 16 and later refuse.
   "-Wno-everything",
@@ -69,10 +67,7 @@ interface Delivery {
 }
 
 function deliver({ name, language, bytes, onDisk, flags }: Unit): Delivery {
-  // Without the last flag clang would run its passes, and it may inline.
-  if (language === "bitcode") {
-    return { args: ["-xir", "-", "-Xclang", "-disable-llvm-passes"], input: bytes };
-  }
+  if (language === "bitcode") return { args: [...flags, "-xir", "-"], input: bytes };
   if (onDisk && !utf16Encoding(bytes)) {
     return { args: [...flags, `-x${language}`, /^[-@]/.test(name) ? `./${name}` : name] };
   }

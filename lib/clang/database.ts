@@ -108,7 +108,9 @@ export async function readDatabase(path: string): Promise<CompileCommand[]> {
     const { directory = ".", file: source, command, arguments: listed } = entry ?? {};
     const words: unknown = listed ?? (typeof command === "string" && splitCommand(command));
     if (!Array.isArray(words) || [source, directory, ...words].some((s) => typeof s !== "string")) {
-      throw new InputError(`${name}: entry ${index + 1} needs "file", and "command" or "arguments"`);
+      throw new InputError(
+        `${name}: entry ${index + 1} needs "file", and "command" or "arguments"`,
+      );
     }
     const folder = resolve(dirname(name), directory);
     const file = shorten(resolve(folder, source));

@@ -45,7 +45,9 @@ function zsh(): string {
   };
   const call = (command: Command, operand: string): string =>
     ["_arguments", ...optionsOf(command).map(specification), operand].join(" \\\n      ");
-  const first = quote(`*: : _alternative "commands:command:(${NAMES.join(" ")})" files:file:_files`);
+  const first = quote(
+    `*: : _alternative "commands:command:(${NAMES.join(" ")})" files:file:_files`,
+  );
   return `#compdef nobound
 _nobound() {
   case $words[2] in

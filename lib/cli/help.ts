@@ -31,7 +31,9 @@ function optionRow([name, { short, value, help }]: [string, Option]): Row {
 }
 
 function checkNames(byDefault: boolean): string {
-  return Object.entries(CHECKS).filter(([, on]) => on === byDefault).map(([kind]) => kind).join(" ");
+  return Object.entries(CHECKS).filter(([, on]) => on === byDefault).map(([kind]) => kind).join(
+    " ",
+  );
 }
 
 /** The help for `command`, or for all of them. */
@@ -53,13 +55,18 @@ export function helpText(command?: Command): string {
   ];
   return [
     "nobound checks C programs for every run, of any length.\n",
-    section("Usage", [...usage, ...command ? [] : [["nobound FILE...", "short for check"] as const]]),
+    section("Usage", [
+      ...usage,
+      ...command ? [] : [["nobound FILE...", "short for check"] as const],
+    ]),
     ...Object.entries(GROUPS).map(([title, group]) =>
       section(title, Object.entries(group).filter(([, option]) => applies(option)).map(optionRow))
     ),
     ...command === "solve" ? [] : programSections,
     "Exit codes:\n  0 SAFE or UNSAT, 10 UNSAFE or SAT, 5 UNKNOWN,\n" +
     "  1 wrong usage, 2 input that does not compile or parse, 6 a bug in nobound\n",
-    `Examples:\n${commands.flatMap((name) => EXAMPLES[name]).map((line) => `  ${line}\n`).join("")}`,
+    `Examples:\n${
+      commands.flatMap((name) => EXAMPLES[name]).map((line) => `  ${line}\n`).join("")
+    }`,
   ].filter((part) => part !== "").join("\n");
 }

@@ -88,6 +88,10 @@ const OUTPUT_OPTIONS = {
   "junit": { commands: CHECK, value: file("FILE"), help: "write the checks as JUnit XML" },
   "html": { commands: CHECK, value: file("FILE"), help: "write a page to step through the trace" },
   "format": { commands: ["emit"], value: choice(FORMATS), help: "what to write (dimspec)" },
+  "capacity": { commands: ["emit"], value: count("LEVEL", 0),
+    help: "each level gives the model more heap and stack (0)" },
+  "cells": { commands: ["emit"], value: count("N"),
+    help: "the most cells of one array in a format without arrays" },
   "output": { commands: ["emit", "batch"], short: "o", value: file("FILE"),
     help: "write to FILE instead of stdout" },
   "resume": { commands: BATCH, help: "skip the tasks that the output file has already" },
@@ -116,6 +120,17 @@ export const GROUPS: Readonly<Record<string, Readonly<Record<string, Option>>>> 
 export const OPTIONS: ReadonlyMap<string, Option> = new Map(
   Object.values(GROUPS).flatMap((group) => Object.entries(group)),
 );
+
+/** The options that name a file to write. */
+export const RESULT_FILES = [
+  "harness",
+  "certificate",
+  "witness",
+  "sarif",
+  "junit",
+  "html",
+  "output",
+] as const;
 
 /** The options that `command` takes. */
 export function optionsOf(command: Command): [name: string, option: Option][] {

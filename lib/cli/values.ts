@@ -50,12 +50,14 @@ export function listOf<T extends string>(choices: readonly T[]): Reader<T[]> {
   };
 }
 
-/** A whole number from 1. */
-export function count(label: string): Reader<number> {
+/** A whole number from `least`. */
+export function count(label: string, least: number = 1): Reader<number> {
   return {
     label,
-    read: (word, flag) =>
-      /^0*[1-9]\d{0,8}$/.test(word) ? Number(word) : refuse(flag, "a whole number from 1", word),
+    read(word, flag) {
+      if (/^\d{1,9}$/.test(word) && Number(word) >= least) return Number(word);
+      return refuse(flag, `a whole number from ${least}`, word);
+    },
   };
 }
 
@@ -75,6 +77,8 @@ export const shard: Reader<{ index: number; total: number }> = {
   label: "I/N",
   read(word, flag) {
     const [index, total] = /^(\d+)\/(\d+)$/.exec(word)?.slice(1).map(Number) ?? [];
-    return index >= 1 && index <= total ? { index, total } : refuse(flag, "I/N with I in 1..N", word);
+    return index >= 1 && index <= total
+      ? { index, total }
+      : refuse(flag, "I/N with I in 1..N", word);
   },
 };

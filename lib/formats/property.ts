@@ -16,11 +16,11 @@ export interface Property {
 /** A well-formed property that nobound does not check, such as termination. */
 export class UnsupportedProperty extends InputError {}
 
-const FORMULAS: ReadonlyMap<string, CheckKind> = new Map([
-  ["G!overflow", "overflow"],
-  ["Gvalid-free", "pointer"],
-  ["Gvalid-deref", "pointer"],
-  ["Gvalid-memtrack", "leak"],
+const FORMULAS: ReadonlyMap<string, readonly CheckKind[]> = new Map([
+  ["G!overflow", ["overflow"]],
+  ["Gvalid-free", ["pointer"]],
+  ["Gvalid-deref", ["pointer", "bounds"]],
+  ["Gvalid-memtrack", ["leak"]],
 ]);
 
 /** Parses the `text` of the property file `name`. */
@@ -38,8 +38,8 @@ export function parseProperty(text: string, name: string): Property {
     }
     const body = /^LTL\((.+)\)$/.exec(formula)?.[1] ?? formula;
     const called = /^G!call\((\w+)\(\)\)$/.exec(body)?.[1];
-    const kind = called ? "assert" : FORMULAS.get(body);
-    if (!kind) {
+    const kinds = called ? ["assert"] as const : FORMULAS.get(body);
+    if (!kinds) {
       throw new UnsupportedProperty(
         `${name}:${index + 1}: this property is not one of unreach-call, no-overflow and ` +
           "valid-memsafety",
@@ -47,7 +47,7 @@ export function parseProperty(text: string, name: string): Property {
     }
     entries.add(entry);
     formulas.add(body);
-    checks.add(kind);
+    for (const kind of kinds) checks.add(kind);
     if (called) errorFunctions.push(called);
   }
   if (entries.size === 0) throw new InputError(`${name} is empty: it states no property`);
@@ -55,5 +55,10 @@ export function parseProperty(text: string, name: string): Property {
   if (formulas.has("Gvalid-free") !== formulas.has("Gvalid-deref")) {
     throw new UnsupportedProperty(`${name}: valid-free and valid-deref are only checked together`);
   }
-  return { entry: [...entries][0], checks: [...checks], errorFunctions, specification: text.trim() };
+  return {
+    entry: [...entries][0],
+    checks: [...checks],
+    errorFunctions,
+    specification: text.trim(),
+  };
 }

@@ -5,7 +5,7 @@ import { basename, dirname, resolve } from "./path.ts";
 import { decodeText } from "./text.ts";
 
 /** The size of the largest input file. */
-export const MAX_INPUT_BYTES: number = 1 << 29;
+export const MAX_INPUT_BYTES: number = 256 << 20;
 
 /** What is at `path`, if anything. */
 export function statOf(path: string): Deno.FileInfo | undefined {

@@ -1,0 +1,20 @@
+// A compiled program's transition system, in a format that other tools read.
+
+import { encode } from "../encode/encode.ts";
+import { emitSystem } from "../formats/emit.ts";
+import type { Compiled } from "./compile.ts";
+import type { EmitOptions } from "./options.ts";
+import { linkProgram } from "./program.ts";
+
+/** A file, and what its reader should know about it. */
+export interface Emitted {
+  readonly bytes: Uint8Array;
+  readonly warnings: readonly string[];
+}
+
+/** Lowers, encodes and writes `compiled`. */
+export async function emitCompiled(compiled: Compiled, options: EmitOptions): Promise<Emitted> {
+  const { encoding = "large", format = "dimspec", capacity = 0, cells, signal } = options;
+  const program = (await linkProgram(compiled, signal)).lowerAt(capacity);
+  return emitSystem(program, encode(program, { encoding }), format, { cells });
+}

@@ -1,0 +1,77 @@
+// `nobound batch`: many checks at a time, each recorded as a line of JSON when it ends.
+
+import { findClang } from "../../clang/find.ts";
+import { parseProperty } from "../../formats/property.ts";
+import { UsageError } from "../../support/errors.ts";
+import { readText } from "../../support/files.ts";
+import { mapLimited } from "../../support/parallel.ts";
+import type { Invocation } from "../arguments.ts";
+import { onInterrupt, type Output, write } from "../output.ts";
+import { StatusLines } from "../status.ts";
+import { openJournal } from "./journal.ts";
+import { type BatchRecord, runTask } from "./run.ts";
+import { exitCodeOf, summaryOf, tally } from "./summary.ts";
+import { findTasks, keyOf } from "./tasks.ts";
+
+const DEFAULT_TIMEOUT_SECONDS = 60;
+const BAR_WIDTH = 24;
+
+/** The options that the batch acts on itself; each check gets the others. */
+const OWN_OPTIONS: readonly string[] = [
+  "timeout",
+  "jobs",
+  "property-file",
+  "quiet",
+  "output",
+  "resume",
+  "shard",
+];
+
+function progressBar(records: readonly BatchRecord[], total: number): string {
+  const bar = "#".repeat(Math.floor(BAR_WIDTH * records.length / total)).padEnd(BAR_WIDTH, "-");
+  return `[${bar}] ${records.length}/${total}: ${tally(records)}`;
+}
+
+/** Runs the batch that `invocation` describes. */
+export async function runBatch({ flags, operands, optionWords }: Invocation): Promise<Output> {
+  const { shard = { index: 1, total: 1 }, "property-file": property } = flags;
+  const path = flags.output === "-" ? undefined : flags.output;
+  if (flags.resume && !path) throw new UsageError("--resume needs --output FILE");
+  // Mistakes that would fail every task are reported once.
+  findClang(flags.clang);
+  if (property) parseProperty(await readText(property), property);
+
+  const found = await findTasks(operands, property);
+  if (found.length === 0) throw new UsageError(`no task in ${operands.join(", ")}`);
+  const tasks = found.filter((_, at) => at % shard.total === shard.index - 1);
+  const journal = path ? await openJournal(path, flags.resume ?? false) : undefined;
+  const earlier = new Map(journal?.records.map((record) => [keyOf(record), record]));
+  const records = tasks.flatMap((task) => earlier.get(keyOf(task)) ?? []);
+  const open = tasks.filter((task) => !earlier.has(keyOf(task)));
+
+  const jobs = flags.jobs ?? navigator.hardwareConcurrency;
+  const options = [...optionWords].flatMap(([name, words]) =>
+    OWN_OPTIONS.includes(name) ? [] : words
+  );
+  options.push(`--jobs=${Math.max(1, Math.floor(jobs / open.length))}`);
+
+  const children = new AbortController();
+  const status = new StatusLines();
+  const stop = (): void => {
+    children.abort();
+    status.stop();
+  };
+  onInterrupt(stop);
+  if (!flags.quiet) status.start(() => [progressBar(records, tasks.length)], 0);
+  await mapLimited(open, jobs, async (task) => {
+    if (children.signal.aborted) return;
+    const timeout = flags.timeout ?? DEFAULT_TIMEOUT_SECONDS;
+    const record = await runTask(task, options, timeout, children.signal);
+    // Ctrl-C reaches the children too, and may reach them first. That is no result.
+    if (!record) return;
+    records.push(record);
+    if (!journal) status.erase();
+    if (!write(journal?.file ?? Deno.stdout, `${JSON.stringify(record)}\n`)) stop();
+  }).finally(stop);
+  return { code: exitCodeOf(records), notes: summaryOf(records) };
+}

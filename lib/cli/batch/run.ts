@@ -1,0 +1,69 @@
+// Checks one task of a batch in a process of its own, so that its crash is nobody else's.
+
+import type { Violation } from "../../verify/result.ts";
+import { INTERRUPTED } from "../output.ts";
+import type { BatchTask } from "./tasks.ts";
+
+/** A line of a batch's output. */
+export interface BatchRecord extends BatchTask {
+  readonly verdict: "safe" | "unsafe" | "unknown" | "error";
+  readonly seconds: number;
+  readonly engine?: string;
+  readonly violation?: Violation;
+  readonly reason?: string;
+}
+
+/** A check that overruns its timeout by this much is killed. */
+const OVERRUN_SECONDS = 10;
+
+/** The arguments with which the running executable becomes nobound again. */
+function ownArguments(): string[] {
+  if (Deno.build.standalone) return [];
+  const permissions = ["read", "write", "env", "run", "sys"].map((name) => `--allow-${name}`);
+  const bundled = Deno.mainModule.endsWith(".js");
+  return ["run", ...bundled ? ["--no-config"] : [], ...permissions, Deno.mainModule];
+}
+
+/** Runs `check` with the `options` on `task`. `undefined` if it is interrupted, as by `signal`. */
+export async function runTask(
+  task: BatchTask,
+  options: readonly string[],
+  timeout: number,
+  signal: AbortSignal,
+): Promise<BatchRecord | undefined> {
+  const began = performance.now();
+  const property = task.property ? ["--property-file", task.property] : [];
+  const args = [
+    "check",
+    "--json",
+    `--timeout=${timeout}`,
+    ...options,
+    ...property,
+    "--",
+    task.task,
+  ];
+  const child = new Deno.Command(Deno.execPath(), {
+    args: [...ownArguments(), ...args],
+    stdin: "null",
+    stdout: "piped",
+    stderr: "piped",
+    signal,
+  }).spawn();
+  const overrun = setTimeout(() => child.kill("SIGKILL"), 1000 * (timeout + OVERRUN_SECONDS));
+  const output = await child.output();
+  clearTimeout(overrun);
+  if (signal.aborted || output.code === INTERRUPTED.SIGINT) return undefined;
+
+  const seconds = Math.round(performance.now() - began) / 1000;
+  const [stdout, stderr] = [output.stdout, output.stderr].map((bytes) =>
+    new TextDecoder().decode(bytes)
+  );
+  try {
+    const { verdict, engine, violation, reason } = JSON.parse(stdout);
+    return { ...task, verdict, seconds, engine, violation, reason };
+  } catch {
+    const ending = `the check ended with ${output.signal ?? `exit code ${output.code}`}`;
+    const reason = stderr.replace(/^nobound: /, "").trim().slice(0, 2000) || ending;
+    return { ...task, verdict: "error", seconds, reason };
+  }
+}

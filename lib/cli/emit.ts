@@ -1,0 +1,14 @@
+// `nobound emit`, from the compiled files on.
+
+import { emitCompiled } from "../api/emit.ts";
+import type { Inputs, Job } from "./job.ts";
+import { EXIT } from "./output.ts";
+
+export const job: Job<Inputs["emit"]> = {
+  async run(compiled, { flags }) {
+    const { encoding, format, capacity, cells, output = "-" } = flags;
+    const { bytes, warnings } = await emitCompiled(compiled, { encoding, format, capacity, cells });
+    const notes = warnings.map((warning) => `warning: ${warning}`);
+    return { code: EXIT.safe, notes, files: [[output, bytes]] };
+  },
+};

@@ -1,0 +1,74 @@
+// The files that `nobound check` writes beside its report: one row of a table for each.
+
+import type { Compiled } from "../api/compile.ts";
+import { VERSION } from "../api/version.ts";
+import type { RunInfo } from "../report/run.ts";
+import type { Result } from "../verify/result.ts";
+import type { Flags, RESULT_FILES } from "./options.ts";
+import type { Output } from "./output.ts";
+
+/** What a result came from. A run that times out early has not got all of it. */
+export interface Run {
+  readonly flags: Flags;
+  readonly compiled?: Compiled;
+  readonly pointerBits?: number;
+  source(file: string): string | undefined;
+}
+
+function infoOf({ compiled, pointerBits = 64, source }: Run): RunInfo {
+  return {
+    version: VERSION,
+    files: compiled?.units.map((unit) => unit.name) ?? [],
+    source,
+    dataModel: pointerBits === 64 ? "LP64" : "ILP32",
+    specification: compiled?.property?.specification,
+  };
+}
+
+/** The contents of a file; `undefined` if the verdict has no such thing. */
+type Writer = (result: Result, run: Run) => Promise<string | undefined>;
+
+const WRITERS: Record<Exclude<typeof RESULT_FILES[number], "output">, Writer> = {
+  async harness(result, { flags, compiled }) {
+    if (result.verdict !== "unsafe" || !compiled) return undefined;
+    const { writeHarness } = await import("../evidence/harness.ts");
+    const { units, clang, entry } = compiled;
+    const compilerFlags = new Set(units.flatMap((unit) => unit.flags));
+    return await writeHarness(result.evidence, {
+      harnessPath: flags.harness!,
+      compileArguments: [...compilerFlags, ...units.map((unit) => unit.name)],
+      compiler: clang,
+      entry,
+    });
+  },
+  async certificate(result) {
+    if (result.verdict !== "safe") return undefined;
+    return (await import("../evidence/certificate.ts")).writeCertificate(result.evidence);
+  },
+  witness: async (result, run) =>
+    (await import("../report/witness.ts")).witnessReport(result, infoOf(run)),
+  sarif: async (result, run) =>
+    (await import("../report/sarif.ts")).sarifReport(result, infoOf(run)),
+  junit: async (result, run) =>
+    (await import("../report/junit.ts")).junitReport(result, infoOf(run)),
+  html: async (result, run) => (await import("../report/html.ts")).htmlReport(result, infoOf(run)),
+};
+
+/** The files that the flags of `run` ask for, and a note for each that `result` cannot give. */
+export async function resultFiles(
+  result: Result,
+  run: Run,
+): Promise<Pick<Output, "files" | "notes">> {
+  const files: [string, string][] = [];
+  const notes: string[] = [];
+  for (const name of Object.keys(WRITERS) as (keyof typeof WRITERS)[]) {
+    const path = run.flags[name];
+    if (path === undefined) continue;
+    const contents = await WRITERS[name](result, run);
+    if (contents !== undefined) files.push([path, contents]);
+    else {notes.push(
+        `${path} is not written: the verdict ${result.verdict.toUpperCase()} has no ${name}`,
+      );}
+  }
+  return { files, notes };
+}

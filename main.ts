@@ -1,0 +1,5 @@
+// The nobound command.
+
+import { main } from "./lib/cli/main.ts";
+
+await main(Deno.args);
