@@ -65,7 +65,7 @@ function* induction(system: System, proof: Induction): Iterable<Obligation> {
       yield { name: `no step from location ${at} fails`, formula: given(failureOf(location)) };
     }
   }
-  if (depth > 0) yield* [...unrolled(system, depth, false), inductiveStep(system, proof)];
+  if (depth > 0) yield* [...unrolled(system, depth + 1, false), inductiveStep(system, proof)];
 }
 
 /** The formulas whose having no solution makes `proof` a proof of `system`. */

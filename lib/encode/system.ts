@@ -67,8 +67,8 @@ export interface Stretch {
  */
 export interface Leap {
   readonly location: number;
-  /** The locations that one round visits after `location`; the last is `location` itself. */
-  readonly cycle: readonly number[];
+  /** One round: steps to these locations, and inner leaps. It ends at `location`. */
+  readonly cycle: readonly (number | Leap)[];
   readonly rounds: bigint;
   /** The variable that counts rounds. */
   readonly round: Term;
@@ -83,7 +83,7 @@ export type Trace = readonly Stretch[];
 export type Proof =
   /**
    * `invariants`, one for each location over its variables, are inductive. With them, any `depth`
-   * steps without a failure are followed by another, and the first `depth` steps have none.
+   * steps without a failure are followed by another, and the first `depth + 1` have none.
    * At depth 0 the invariants alone exclude every failure.
    */
   | {

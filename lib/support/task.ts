@@ -35,19 +35,49 @@ export function runToEnd<T>(task: Task<T>): T {
   }
 }
 
+/** Runs `task` until it ends or has had `milliseconds`, pausing whenever the caller must. */
+function* advance<T>(task: Task<T>, milliseconds: number): Task<IteratorResult<void, T>> {
+  for (let left = milliseconds;;) {
+    const start = performance.now();
+    const step = runSlice(task, left);
+    left -= performance.now() - start;
+    if (step.done) return step;
+    if (sliceOver()) yield;
+    if (left <= 0) return step;
+  }
+}
+
 /** Runs `task` for at most `milliseconds` of its own time; `undefined` if that is too little. */
 export function* within<T>(milliseconds: number, task: Task<T>): Task<T | undefined> {
   try {
-    for (let left = milliseconds; left > 0;) {
-      const start = performance.now();
-      const step = runSlice(task, left);
-      if (step.done) return step.value;
-      left -= performance.now() - start;
-      if (sliceOver()) yield;
+    const step = yield* advance(task, milliseconds);
+    return step.done ? step.value : undefined;
+  } finally {
+    cancel(task);
+  }
+}
+
+/**
+ * The first result of `tasks` that is not `undefined`. They take turns that start at `milliseconds`
+ * and grow, so an easy question costs only the first of them.
+ */
+export function* firstOf<T>(
+  tasks: readonly Task<T | undefined>[],
+  milliseconds: number,
+): Task<T | undefined> {
+  const running = new Set(tasks);
+  try {
+    for (let turn = milliseconds; running.size > 0; turn *= 1.5) {
+      for (const task of running) {
+        const step = yield* advance(task, turn);
+        if (!step.done) continue;
+        if (step.value !== undefined) return step.value;
+        running.delete(task);
+      }
     }
     return undefined;
   } finally {
-    cancel(task);
+    tasks.forEach(cancel);
   }
 }
 

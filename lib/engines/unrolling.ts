@@ -1,0 +1,66 @@
+// Incremental unrolling: finds the shallow bugs, and proves programs whose runs all end. Frames
+// are asked about in growing batches, and a frame whose failure folds to false costs no query.
+
+import { Unroller } from "../encode/unroll.ts";
+import { Prover } from "../solver/prover.ts";
+import { sliceOver, type Task, within } from "../support/task.ts";
+import { anyOf, FALSE, not, TRUE } from "../term/build.ts";
+import { evaluator } from "../term/evaluate.ts";
+import { termCount } from "../term/table.ts";
+import type { Term } from "../term/term.ts";
+import type { Answer, EngineContext } from "./engine.ts";
+
+/** About half a gigabyte: terms are not freed while a job runs. */
+const MOST_TERMS = 4_000_000;
+
+/** How much deeper each batch goes than the last, by variant. */
+const GROWTH = [1.35, 2, 1.1, 4];
+
+/** Looks for a bug in the first `limit` steps; `"clear"` if there is none and runs go on. */
+export function* unrollTo(
+  { system, board, variant }: EngineContext,
+  limit: number,
+): Task<Answer | "clear" | undefined> {
+  const unroller = new Unroller(system, "start"), prover = new Prover();
+  const termsBefore = termCount();
+  let nextEndCheck = 2;
+  try {
+    while (unroller.depth < limit) {
+      const first = unroller.depth, failures: Term[] = [];
+      const last = Math.min(limit, Math.ceil((first + 1) * GROWTH[variant % GROWTH.length]));
+      while (unroller.depth < last && unroller.frame.size > 0) {
+        failures.push(unroller.step());
+        if (termCount() - termsBefore > MOST_TERMS) return undefined;
+        if (sliceOver()) yield;
+      }
+      const fails = anyOf(failures), started = performance.now();
+      const { model } = yield* prover.check([fails]);
+      if (model) {
+        const value = evaluator(model);
+        const steps = first + 1 + failures.findIndex((failure) => value(failure) === 1n);
+        return { verdict: "unsafe", trace: unroller.trace(model, steps) };
+      }
+      prover.hint(not(fails));
+      const { depth, running } = unroller;
+      board.reachedDepth(depth);
+      board.status(`depth ${depth}`);
+      let ended = running === FALSE;
+      if (!ended && running !== TRUE && depth >= nextEndCheck) {
+        // Showing that a run goes on proves nothing, so it may cost only as much as the search.
+        const allowance = 30 + performance.now() - started;
+        const decision = yield* within(allowance, prover.check([running]));
+        ended = decision?.core !== undefined;
+        if (decision) nextEndCheck = depth * 1.5;
+      }
+      if (ended) return { verdict: "safe", proof: { kind: "exhaustion", depth } };
+    }
+    return "clear";
+  } finally {
+    prover.dispose();
+  }
+}
+
+export function* unrolling(context: EngineContext): Task<Answer | undefined> {
+  const result = yield* unrollTo(context, Infinity);
+  return result === "clear" ? undefined : result;
+}

@@ -1,0 +1,33 @@
+// Which engines run on which thread.
+
+import type { System } from "../encode/system.ts";
+import { type EngineChoice, ENGINES } from "../engines/table.ts";
+import type { Seat } from "./lane.ts";
+
+/** Below this many threads, engines share them as the table says. */
+const THREADS_TO_SPREAD = 3;
+
+/** One list for each thread; the first is for the calling thread. None is empty. */
+export function seatEngines(system: System, choice: EngineChoice, jobs: number): Seat[][] {
+  const entries = ENGINES.filter(({ choices, suits }) =>
+    (choice === "auto" || choices.includes(choice)) && (suits?.(system) ?? true)
+  );
+  const lanes: Seat[][] = Array.from({ length: jobs }, () => []);
+  const weights = lanes.map(() => 0);
+  const seat = (lane: number, engine: string, variant: number, share: number): void => {
+    lanes[lane].push({ engine, variant });
+    weights[lane] += share;
+  };
+  for (const { name, thread, share } of entries) {
+    const lightest = weights.indexOf(Math.min(...weights));
+    seat(jobs < THREADS_TO_SPREAD ? thread % jobs : lightest, name, 0, share);
+  }
+  const varying = entries.filter(({ varies }) => varies);
+  if (jobs >= THREADS_TO_SPREAD && varying.length > 0) {
+    for (let copy = 0; weights.includes(0); copy++) {
+      const { name, share } = varying[copy % varying.length];
+      seat(weights.indexOf(0), name, 1 + Math.floor(copy / varying.length), share);
+    }
+  }
+  return lanes.filter((lane) => lane.length > 0);
+}

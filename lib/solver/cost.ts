@@ -1,0 +1,56 @@
+// Which operations are hard as circuits, and what a formula is made of.
+
+import { isFloatOp } from "../term/evaluate.ts";
+import type { Op, Term } from "../term/term.ts";
+import { postOrder } from "../term/walk.ts";
+
+/** Up to this width a multiplier or divider is small enough to build at once. */
+const NARROW = 8;
+
+const QUADRATIC: ReadonlySet<Op> = new Set([
+  "mul",
+  "smulo",
+  "umulo",
+  "udiv",
+  "urem",
+  "sdiv",
+  "srem",
+]);
+const ROUNDING: ReadonlySet<Op> = new Set(["fadd", "fsub", "fmul", "fdiv", "frem", "fma", "fsqrt"]);
+
+/** A wide product or quotient of two unknowns. */
+export function isNonlinear({ op, args }: Term): boolean {
+  return QUADRATIC.has(op) && args[0].width > NARROW && args[1].op !== "const";
+}
+
+/** An operation whose circuit is best left unbuilt until it matters. */
+export function isExpensive(term: Term): boolean {
+  return ROUNDING.has(term.op) || isNonlinear(term);
+}
+
+/** What a formula is made of, which decides the methods worth trying on it. */
+export interface Makeup {
+  /** Whether it is small enough for word-level reasoning; if not, the rest is a sample. */
+  readonly small: boolean;
+  readonly floats: boolean;
+  readonly nonlinear: boolean;
+  /** Whether it computes on words, rather than mostly naming bits or comparing with constants. */
+  readonly arithmetic: boolean;
+}
+
+const SMALL = 1500;
+
+export function makeupOf(formulas: readonly Term[]): Makeup {
+  let visited = 0, singleBits = 0, sums = 0;
+  const terms = postOrder(formulas, () => ++visited > SMALL);
+  for (const { op, width } of terms) {
+    if (width === 1 && op === "extract") singleBits++;
+    if (op === "add" || op === "sub" || op === "slt" || op === "ult" || QUADRATIC.has(op)) sums++;
+  }
+  return {
+    small: visited <= SMALL,
+    floats: terms.some(({ op }) => isFloatOp(op)),
+    nonlinear: terms.some(isNonlinear),
+    arithmetic: sums > 0 && singleBits <= 8 + sums,
+  };
+}

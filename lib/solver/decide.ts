@@ -1,0 +1,45 @@
+// Decides one formula, with word-level reasoning first.
+
+import { sliceOver, type Task } from "../support/task.ts";
+import { not, TRUE } from "../term/build.ts";
+import type { Assignment, Term } from "../term/term.ts";
+import { conjuncts } from "../term/walk.ts";
+import { Algebra, isEquation } from "./algebra/algebra.ts";
+import { makeupOf } from "./cost.ts";
+import { Prover } from "./prover.ts";
+
+/** Terms whose disjunction is `formula`. */
+export function disjuncts(formula: Term): Term[] {
+  return conjuncts(not(formula)).map(not);
+}
+
+/** The conjunction of `formulas`, with the others simplified under the equations among them. */
+export function byAlgebra(formulas: readonly Term[]): Term[] {
+  const equations = formulas.filter(isEquation), others = formulas.filter((f) => !isEquation(f));
+  return [...new Algebra(equations).simplify(others, new Set()), ...equations];
+}
+
+/**
+ * Values that satisfy `formula`, or `undefined` if there are none. If its last conjunct is a
+ * disjunction, as a negated goal is, each case is decided by itself.
+ */
+export function* decide(formula: Term): Task<Assignment | undefined> {
+  const prover = new Prover();
+  try {
+    const { small, arithmetic, nonlinear, floats } = makeupOf([formula]);
+    const given = conjuncts(formula);
+    if (!(small && (arithmetic || floats)) && !nonlinear) {
+      for (const part of given) prover.hint(part);
+      return (yield* prover.check(given)).model;
+    }
+    for (const alternative of disjuncts(given.pop() ?? TRUE)) {
+      const formulas = [...given, ...conjuncts(alternative)];
+      const { model } = yield* prover.check(small ? byAlgebra(formulas) : formulas);
+      if (model) return model;
+      if (sliceOver()) yield;
+    }
+    return undefined;
+  } finally {
+    prover.dispose();
+  }
+}

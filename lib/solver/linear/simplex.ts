@@ -1,0 +1,188 @@
+// Whether bounds on unknowns and on sums of them have a rational solution: the general simplex of
+// Dutertre and de Moura (CAV 2006). Unknowns outside the basis sit on integers and each row has
+// one denominator, so that all arithmetic is on integers.
+
+import { addInto, type Coefficients, gcd, type Unknown } from "./expression.ts";
+
+/** A bound, and the caller's name for why it holds; a negative name is never reported. */
+export interface Limit {
+  readonly value: bigint;
+  readonly reason: number;
+}
+
+/** What the simplex must know of an unknown the first time that it meets it. */
+export interface Declaration {
+  readonly bounds: readonly [bigint, bigint];
+  /** For an unknown that stands for a sum of others. */
+  readonly sum?: Coefficients;
+}
+
+class Column {
+  lower: Limit;
+  upper: Limit;
+  /** The value is `numerator / denominator`; the denominator is positive. */
+  numerator: bigint = 0n;
+  denominator: bigint = 1n;
+  /** In the basis: `denominator` times the value, as a sum of columns outside it. */
+  row: Map<Column, bigint> | undefined;
+
+  constructor(readonly unknown: Unknown, readonly floor: Limit, readonly ceiling: Limit) {
+    this.lower = floor;
+    this.upper = ceiling;
+  }
+
+  /** Reduces the row to lowest terms and recomputes the value. */
+  refresh(): void {
+    const row = this.row!;
+    let common = this.denominator;
+    for (const coefficient of row.values()) if (common !== 1n) common = gcd(coefficient, common);
+    this.denominator /= common;
+    this.numerator = 0n;
+    for (const [column, coefficient] of row) {
+      if (common !== 1n) row.set(column, coefficient / common);
+      this.numerator += coefficient / common * column.numerator;
+    }
+  }
+
+  /** Replaces `basic` in this row by its own row. */
+  substitute(basic: Column): void {
+    const row = this.row!, factor = row.get(basic)!, scale = basic.denominator;
+    row.delete(basic);
+    if (scale !== 1n) {
+      for (const [column, coefficient] of row) row.set(column, coefficient * scale);
+      this.denominator *= scale;
+    }
+    addInto(row, basic.row!, factor);
+  }
+}
+
+/** After this many pivots in one check, Bland's rule takes over, which cannot cycle. */
+const GREEDY_PIVOTS = 30;
+
+export class Simplex {
+  readonly #columns: Map<Unknown, Column> = new Map();
+  readonly #basis: Set<Column> = new Set();
+
+  constructor(readonly declaration: (unknown: Unknown) => Declaration) {}
+
+  /** Takes back every bound but the declared ones. The solution stays, as the next start. */
+  relax(): void {
+    for (const column of this.#columns.values()) {
+      column.lower = column.floor;
+      column.upper = column.ceiling;
+    }
+  }
+
+  /** Bounds `unknown` from above or below. */
+  limit(unknown: Unknown, side: "lower" | "upper", limit: Limit): void {
+    const column = this.#column(unknown), old = column[side].value;
+    if (side === "lower" ? limit.value > old : limit.value < old) column[side] = limit;
+  }
+
+  /** The current bounds of `unknown`. */
+  bounds(unknown: Unknown): [bigint, bigint] {
+    const { lower, upper } = this.#column(unknown);
+    return [lower.value, upper.value];
+  }
+
+  /** The value of `unknown` in the solution, as a fraction. */
+  value(unknown: Unknown): { readonly numerator: bigint; readonly denominator: bigint } {
+    return this.#column(unknown);
+  }
+
+  /** Finds a solution, or returns the reasons of bounds that contradict each other. */
+  conflict(): number[] | undefined {
+    for (const column of this.#columns.values()) {
+      const { lower, upper, numerator, row } = column;
+      if (lower.value > upper.value) return reasonsOf([lower, upper]);
+      if (row) continue;
+      if (numerator < lower.value) this.#move(column, lower.value);
+      else if (numerator > upper.value) this.#move(column, upper.value);
+    }
+    for (let pivots = 0;; pivots++) {
+      const greedy = pivots < GREEDY_PIVOTS;
+      const leaving = this.#violated(greedy);
+      if (!leaving) return undefined;
+      const rise = leaving.numerator < leaving.lower.value * leaving.denominator;
+      const wanted = rise ? leaving.lower : leaving.upper;
+      const blocking = [wanted];
+      let entering: Column | undefined, smallest = 0n;
+      for (const [column, coefficient] of leaving.row!) {
+        const stop = rise === coefficient > 0n ? column.upper : column.lower;
+        // A small coefficient keeps the solution integral.
+        const size = !greedy ? 0n : coefficient < 0n ? -coefficient : coefficient;
+        if (column.numerator === stop.value) blocking.push(stop);
+        else if (
+          !entering || size < smallest || (size === smallest && column.unknown < entering.unknown)
+        ) {
+          [entering, smallest] = [column, size];
+        }
+      }
+      if (!entering) return reasonsOf(blocking);
+      this.#pivot(leaving, entering, wanted.value);
+    }
+  }
+
+  /** A basic column outside its bounds: that with the shortest row, or the first. */
+  #violated(greedy: boolean): Column | undefined {
+    let best: Column | undefined;
+    for (const column of this.#basis) {
+      if (best && (greedy ? column.row!.size >= best.row!.size : column.unknown > best.unknown)) {
+        continue;
+      }
+      const { numerator, denominator, lower, upper } = column;
+      if (numerator < lower.value * denominator || numerator > upper.value * denominator) {
+        best = column;
+      }
+    }
+    return best;
+  }
+
+  #move(column: Column, value: bigint): void {
+    const change = value - column.numerator;
+    column.numerator = value;
+    for (const basic of this.#basis) {
+      const coefficient = basic.row!.get(column);
+      if (coefficient) basic.numerator += coefficient * change;
+    }
+  }
+
+  #pivot(leaving: Column, entering: Column, value: bigint): void {
+    const old = leaving.row!, pivot = old.get(entering)!, sign = pivot < 0n ? -1n : 1n;
+    old.delete(entering);
+    entering.row = new Map([[leaving, sign * leaving.denominator]]);
+    addInto(entering.row, old, -sign);
+    entering.denominator = sign * pivot;
+    Object.assign(leaving, { row: undefined, numerator: value, denominator: 1n });
+    this.#basis.delete(leaving);
+    entering.refresh();
+    for (const basic of this.#basis) {
+      if (!basic.row!.has(entering)) continue;
+      basic.substitute(entering);
+      basic.refresh();
+    }
+    this.#basis.add(entering);
+  }
+
+  #column(unknown: Unknown): Column {
+    let column = this.#columns.get(unknown);
+    if (column) return column;
+    const { bounds, sum } = this.declaration(unknown);
+    column = new Column(unknown, { value: bounds[0], reason: -1 }, {
+      value: bounds[1],
+      reason: -1,
+    });
+    this.#columns.set(unknown, column);
+    if (sum) {
+      column.row = new Map([...sum].map(([part, factor]) => [this.#column(part), factor]));
+      for (const part of [...column.row.keys()]) if (part.row) column.substitute(part);
+      column.refresh();
+      this.#basis.add(column);
+    }
+    return column;
+  }
+}
+
+function reasonsOf(limits: readonly Limit[]): number[] {
+  return limits.map(({ reason }) => reason).filter((reason) => reason >= 0);
+}

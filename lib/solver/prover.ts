@@ -1,0 +1,68 @@
+// Answers a series of related queries by racing the decision methods that suit each. The method
+// that won last goes first, so a series settles on the right one.
+
+import { firstOf, type Task } from "../support/task.ts";
+import { FALSE, TRUE } from "../term/build.ts";
+import type { Term } from "../term/term.ts";
+import { type Makeup, makeupOf } from "./cost.ts";
+import type { Decision } from "./decision.ts";
+import { LinearSolver } from "./linear/solver.ts";
+import { Solver } from "./solver.ts";
+
+type Method = "linear" | "bits";
+
+const FIRST_TURN_MILLISECONDS = 12;
+/** Atoms of past queries slow every later one; past this many, starting afresh is cheaper. */
+const MOST_ATOMS = 600;
+
+export class Prover {
+  #linear: LinearSolver | undefined;
+  #bits: Solver | undefined;
+  #hints: Term[] = [];
+  /** Recent wins, which fade. */
+  readonly #merit: Record<Method, number> = { linear: 1, bits: 0 };
+
+  /** Tells of a formula that follows from all later queries, and may make them easier. */
+  hint(formula: Term): void {
+    this.#hints.push(formula);
+  }
+
+  /** Decides the conjunction of `formulas`. */
+  *check(formulas: readonly Term[]): Task<Decision> {
+    if (formulas.includes(FALSE)) return { core: [FALSE] };
+    const open = formulas.filter((formula) => formula !== TRUE);
+    if (open.length === 0) return { model: new Map() };
+    const methods = suitable(makeupOf(open)).sort((a, b) => this.#merit[b] - this.#merit[a]);
+    const attempts = methods.map((method) => this.#attempt(method, open));
+    return (yield* firstOf(attempts, FIRST_TURN_MILLISECONDS))!;
+  }
+
+  dispose(): void {
+    this.#bits?.dispose();
+  }
+
+  *#attempt(method: Method, formulas: readonly Term[]): Task<Decision | undefined> {
+    const decision =
+      yield* (method === "linear" ? this.#byArithmetic(formulas) : this.#byBits(formulas));
+    if (!decision) return undefined;
+    for (const other of Object.keys(this.#merit) as Method[]) this.#merit[other] *= 0.7;
+    this.#merit[method] += 0.3;
+    return decision;
+  }
+
+  #byArithmetic(formulas: readonly Term[]): Task<Decision | undefined> {
+    if (!this.#linear || this.#linear.size > MOST_ATOMS) this.#linear = new LinearSolver();
+    return this.#linear.check(formulas);
+  }
+
+  *#byBits(formulas: readonly Term[]): Task<Decision> {
+    const solver = this.#bits ??= new Solver();
+    for (const hint of this.#hints.splice(0)) solver.assert(hint);
+    if (yield* solver.check(formulas)) return { model: solver.model() };
+    return { core: formulas.filter((formula) => solver.needed(formula)) };
+  }
+}
+
+function suitable({ small, arithmetic, floats }: Makeup): Method[] {
+  return small && arithmetic && !floats ? ["linear", "bits"] : ["bits"];
+}
