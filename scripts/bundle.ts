@@ -2,11 +2,15 @@
 // package and both executables all run this bundle. Usage: bundle.ts FOLDER
 
 import "cadical-wasm";
+import "yaml";
 import { basename, dirname, join, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 
 /** The checkout. */
 export const ROOT: string = resolve(import.meta.dirname!, "..");
+
+/** The packages that end up in the bundle. Importing them above is what fetches them. */
+const PACKAGES: readonly string[] = ["cadical-wasm", "yaml"];
 
 /** How the sources name a worker's module, and a file of a package. */
 const WORKER = /new URL\(\s*"([^"]+)\.ts",\s*import\.meta\.url,?\s*\)/g;
@@ -42,6 +46,13 @@ function workerModules(): string[] {
   return [...new Set(modules)];
 }
 
+function licences(): string {
+  return PACKAGES.map((name) => {
+    const text = Deno.readTextFileSync(new URL("../LICENSE", import.meta.resolve(name)));
+    return `== ${name}\n\n${text}\n`;
+  }).join("");
+}
+
 /** Replaces `folder` by the bundle. Returns the scripts that threads start from, main.js first. */
 export async function bundle(folder: string): Promise<string[]> {
   const entries = [join(ROOT, "main.ts"), ...workerModules()];
@@ -51,6 +62,7 @@ export async function bundle(folder: string): Promise<string[]> {
   }
 
   // Entries side by side come out side by side, and every chunk then finds them under one path.
+  Deno.mkdirSync(join(ROOT, ".cache"), { recursive: true });
   const stubs = Deno.makeTempDirSync({ dir: join(ROOT, ".cache"), prefix: "entries-" });
   try {
     for (const entry of entries) {
@@ -76,6 +88,7 @@ export async function bundle(folder: string): Promise<string[]> {
       .replace(NODE_TEST, "$1 false;");
     Deno.writeTextFileSync(file, code);
   }
+  Deno.writeTextFileSync(join(folder, "THIRD-PARTY-LICENSES.txt"), licences());
   return scripts;
 }
 

@@ -2,6 +2,7 @@
 
 import type { Violation } from "../../verify/result.ts";
 import { INTERRUPTED } from "../output.ts";
+import { PERMISSIONS } from "../permissions.ts";
 import type { BatchTask } from "./tasks.ts";
 
 /** A line of a batch's output. */
@@ -19,9 +20,8 @@ const OVERRUN_SECONDS = 10;
 /** The arguments with which the running executable becomes nobound again. */
 function ownArguments(): string[] {
   if (Deno.build.standalone) return [];
-  const permissions = ["read", "write", "env", "run", "sys"].map((name) => `--allow-${name}`);
   const bundled = Deno.mainModule.endsWith(".js");
-  return ["run", ...bundled ? ["--no-config"] : [], ...permissions, Deno.mainModule];
+  return ["run", ...bundled ? ["--no-config"] : [], ...PERMISSIONS, Deno.mainModule];
 }
 
 /** Runs `check` with the `options` on `task`. `undefined` if it is interrupted, as by `signal`. */
