@@ -1,26 +1,9 @@
 // Float patterns for tests: the boundary values, and seeded random ones that lean towards ties.
 
+import { Random } from "../../lib/support/random.ts";
 import { encode, floatBits, formatOf } from "../../lib/term/float/format.ts";
 
 export const WIDTHS = [16, 32, 64, 80, 128];
-
-/** A seeded source of numbers below a bound, and of bit patterns. */
-export function randomSource(seed) {
-  let state = seed;
-  const word = () => {
-    state = (state + 0x9e3779b9) | 0;
-    let z = Math.imul(state ^ (state >>> 16), 0x21f0aaad);
-    z = Math.imul(z ^ (z >>> 15), 0x735a2d97);
-    return (z ^ (z >>> 15)) >>> 0;
-  };
-  const below = (bound) => word() % bound;
-  const bits = (width) => {
-    let value = 0n;
-    for (let have = 0; have < width; have += 32) value = (value << 32n) | BigInt(word());
-    return BigInt.asUintN(width, value);
-  };
-  return { below, bits, pick: (items) => items[below(items.length)] };
-}
 
 export function boundaryFloats(width) {
   const { signBit, infinity, nan, precision, bias } = formatOf(width);
@@ -77,7 +60,7 @@ export function operations(width) {
 
 /** Operand lists: boundary values (`share` of their pairs), then `count` random ones. */
 export function* operandsOf({ op, arity, from }, count, share = 1) {
-  const random = randomSource(from + arity);
+  const random = new Random(from + arity);
   if (op.endsWith("tofp")) {
     const top = 1n << BigInt(from - 1);
     for (const value of [0n, 1n, top - 1n, top, 2n * top - 1n]) yield [value];

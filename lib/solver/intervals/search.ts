@@ -1,0 +1,179 @@
+// Branch and prune: narrow the ranges, try a few points, split a condition or a number, repeat.
+// A contradiction names the splits that it rests on, and the search jumps back over the others.
+
+import { Random } from "../../support/random.ts";
+import { sliceOver, type Task } from "../../support/task.ts";
+import { evaluator } from "../../term/evaluate.ts";
+import type { Assignment, Term } from "../../term/term.ts";
+import { chooseSplit } from "./branching.ts";
+import { isFloatCell, TermNetwork } from "./cells.ts";
+import { Enumerator } from "./enumerate.ts";
+import { YES } from "./integers.ts";
+import type { Cell } from "./network.ts";
+import { type Effort, liveCells, tighten } from "./tighten.ts";
+
+/** Boxes before compiling the formula is worth its cost. */
+const BOXES_BEFORE_COMPILING = 48;
+
+/** Boxes until the first review of progress, by how hard the formula is for a SAT solver. */
+const PATIENCE = { linear: 64, nonlinear: 2048, floats: 32768 } as const;
+
+/** Between reviews, the search must rule out this share of what was left, or give up. */
+const LEAST_PROGRESS = 2 ** -8;
+
+const DEEPEST = 1000;
+
+const NONLINEAR: ReadonlySet<Cell["op"]> = new Set([
+  "mul",
+  "udiv",
+  "urem",
+  "sdiv",
+  "srem",
+  "smulo",
+  "umulo",
+]);
+
+/** A split on the path to the present box. */
+interface Decision {
+  readonly cell: Cell;
+  /** The trail's length before it. */
+  readonly mark: number;
+  /** The half that is still to be searched, if any. */
+  other: unknown;
+  /** The earlier decisions that refuting the first half rested on. */
+  reasons: number;
+}
+
+/** The bit of the decision at `depth`. Deep ones share bits, which only prevents jumps. */
+function reasonAt(depth: number): number {
+  return 1 << (depth % 30);
+}
+
+class Search {
+  readonly #network: TermNetwork;
+  readonly #root: Cell;
+  readonly #path: Decision[] = [];
+  readonly #splits: Uint16Array;
+  readonly #random: Random = new Random(1);
+  readonly #enumerator: Enumerator;
+  #boxes: number = 0;
+
+  constructor(readonly formula: Term) {
+    this.#network = new TermNetwork([formula]);
+    this.#root = this.#network.integer(formula);
+    this.#splits = new Uint16Array(this.#network.cells.length);
+    this.#enumerator = new Enumerator(formula);
+  }
+
+  /** Assumes the formula and deduces what it can without splitting. False if it is refuted. */
+  start(): boolean {
+    const network = this.#network;
+    const effort: Effort = { rounds: 3, probing: 4 * network.cells.length + 4000, linear: true };
+    return network.assume(this.#root, YES) && tighten(network, [this.#root], effort);
+  }
+
+  *run(): Task<Assignment | "unsat" | undefined> {
+    let review: number = this.#patience(), open = 1;
+    for (let isPossible = this.start();; this.#boxes++) {
+      if (sliceOver()) yield;
+      const found = isPossible ? this.#tryPoints() : "unsat";
+      if (found === "unsat") {
+        if (!this.#backtrack()) return "unsat";
+        const decision = this.#path.at(-1)!, half = decision.other;
+        decision.other = undefined;
+        isPossible = this.#enter(decision.cell, half);
+      } else if (found) return found;
+      else {
+        const cell = chooseSplit(this.#root, this.#splits, this.#path.length);
+        if (!cell || this.#path.length === DEEPEST) return undefined;
+        const [first, other] = cell.domain.split(cell.range)!;
+        this.#path.push({ cell, mark: this.#network.trail.length, other, reasons: 0 });
+        this.#splits[cell.index]++;
+        isPossible = this.#enter(cell, first);
+      }
+      if (this.#boxes < review) continue;
+      const left = this.#openShare();
+      if (left > open * (1 - LEAST_PROGRESS)) return undefined;
+      [review, open] = [4 * review, left];
+    }
+  }
+
+  #patience(): number {
+    const { cells } = this.#network;
+    if (cells.some(isFloatCell)) return PATIENCE.floats;
+    return cells.some(({ op }) => NONLINEAR.has(op)) ? PATIENCE.nonlinear : PATIENCE.linear;
+  }
+
+  /** The share of the search tree that is left, if all halves were equally hard. */
+  #openShare(): number {
+    return this.#path.reduceRight((share, { other }) => (share + (other ? 1 : 0)) / 2, 1);
+  }
+
+  #enter(cell: Cell, half: unknown): boolean {
+    const network = this.#network, depth = this.#path.length - 1;
+    const probing = depth % 4 === 0 ? 2 * network.cells.length : -1;
+    return network.assume(cell, half, reasonAt(depth)) &&
+      tighten(network, [this.#root], { rounds: 1, probing, linear: true });
+  }
+
+  /** Goes back to the last decision that the contradiction needs and that has a half left. */
+  #backtrack(): boolean {
+    let { reasons } = this.#network;
+    for (let depth = this.#path.length - 1; depth >= 0; depth--) {
+      const decision = this.#path[depth], own = reasonAt(depth);
+      const isNeeded = (reasons & own) !== 0;
+      if (depth < 30) reasons &= ~own;
+      this.#network.undo(decision.mark);
+      if (isNeeded && decision.other !== undefined) {
+        decision.reasons = reasons;
+        return true;
+      }
+      // The halves cover only the range that the cell had, which has its own reasons.
+      if (isNeeded) reasons |= decision.reasons | decision.cell.reasons;
+      this.#splits[decision.cell.index]--;
+      this.#path.pop();
+    }
+    return false;
+  }
+
+  /** Looks for a model in the present box; "unsat" if the box is small and has none. */
+  #tryPoints(): Assignment | "unsat" | undefined {
+    const network = this.#network;
+    const positions = this.#boxes === 0
+      ? [0.5, 0, 1, undefined]
+      : this.#boxes % 4 === 1
+      ? [undefined]
+      : [];
+    const live = liveCells(network, [this.#root]);
+    const leaves = live.filter(({ op, rule }) => !rule && op !== "const");
+    const isPoint = leaves.every(({ domain, range }) => !domain.split(range));
+    for (const position of isPoint ? [0] : positions) {
+      const model = this.#sample(position);
+      if (evaluator(model)(this.formula) === 1n) return model;
+    }
+    if (this.#boxes < BOXES_BEFORE_COMPILING && !isPoint) return undefined;
+    network.reasons = live.reduce((reasons, cell) => reasons | cell.reasons, 0);
+    return this.#enumerator.search(leaves);
+  }
+
+  /** A point of the present box, at the same `position` on every axis or at random ones. */
+  #sample(position: number | undefined): Assignment {
+    const random = this.#random;
+    const somewhere = (): number => random.chance(0.25) ? random.below(2) : random.fraction();
+    return new Map(
+      this.#network.leaves
+        .filter(({ op }) => op === "var")
+        .map(({ term, domain, range }) => [term, domain.sample(range, position ?? somewhere())]),
+    );
+  }
+}
+
+/** A model of `formula`, or that it has none; `undefined` once the search stops gaining ground. */
+export function searchByIntervals(formula: Term): Task<Assignment | "unsat" | undefined> {
+  return new Search(formula).run();
+}
+
+/** Whether ranges alone show that `formula` has no model. Takes time about linear in its size. */
+export function refutedByIntervals(formula: Term): boolean {
+  return !new Search(formula).start();
+}

@@ -1,0 +1,123 @@
+import { TermNetwork } from "../../lib/solver/intervals/cells.ts";
+import { floats } from "../../lib/solver/intervals/floats.ts";
+import { integers } from "../../lib/solver/intervals/integers.ts";
+import { refutedByIntervals, searchByIntervals } from "../../lib/solver/intervals/search.ts";
+import { tighten } from "../../lib/solver/intervals/tighten.ts";
+import { Random } from "../../lib/support/random.ts";
+import { runToEnd } from "../../lib/support/task.ts";
+import { allOf, concat, constant, not, variable } from "../../lib/term/build.ts";
+import { evaluator } from "../../lib/term/evaluate.ts";
+import { equal, ok } from "../assert.ts";
+import { WIDTHS } from "../float/operands.ts";
+import { randomTerms, someFloat, someInteger } from "./terms.ts";
+
+// For a long run: deno test tests/intervals/soundness_test.ts -- 50
+const SCALE = Number(Deno.args[0] ?? 1);
+
+function holds({ domain }, range, bits) {
+  const point = domain.point(bits);
+  // A wide float between two doubles is in a range only if both of them are.
+  return domain.meet(point, range) === point;
+}
+
+/** Assumes ranges around the true values of some cells; no cell may then lose its true value. */
+function checkDeduction(seed, withFloats) {
+  const random = new Random(seed);
+  const width = random.pick([3, 8, 32, 64]), format = random.pick(WIDTHS);
+  const ints = ["i", "j"].map((name) => variable(name, width));
+  const reals = withFloats ? ["x", "y"].map((name) => variable(name, format)) : [];
+  const values = new Map([
+    ...ints.map((term) => [term, someInteger(random, width)]),
+    ...reals.map((term) => [term, someFloat(random, format)]),
+  ]);
+  const valueOf = evaluator(values);
+  const roots = Object.values(randomTerms(random, ints, reals, 4 + random.below(25))).flat();
+  const network = new TermNetwork(roots, reals);
+  for (const cell of network.cells) {
+    const { domain, term, op } = cell;
+    if (!random.chance(op === "var" ? 0.8 : 0.2)) continue;
+    const some = domain === integers(domain.width) ? someInteger : someFloat;
+    let range = domain.point(valueOf(term));
+    for (let more = random.below(3); more > 0; more--) {
+      const near = BigInt.asUintN(domain.width, valueOf(term) + BigInt(random.below(9) - 4));
+      range = domain.join(range, domain.point(random.pick([near, some(random, domain.width)])));
+    }
+    ok(network.assume(cell, range), `seed ${seed}: ${op} starts without its value`);
+  }
+  const isPossible = tighten(network, network.cells, { rounds: 2, probing: 2000, linear: true });
+  for (const { cell } of network.trail) {
+    ok(holds(cell, cell.range, valueOf(cell.term)), `seed ${seed}: ${cell.op} lost its value`);
+  }
+  ok(isPossible, `seed ${seed}: a contradiction`);
+}
+
+Deno.test("deduction on integers never loses a value that meets the assumptions", () => {
+  for (let seed = 0; seed < 1500 * SCALE; seed++) checkDeduction(seed, false);
+});
+
+Deno.test("deduction on floats never loses a value that meets the assumptions", () => {
+  for (let seed = 0; seed < 2500 * SCALE; seed++) checkDeduction(seed, true);
+});
+
+/** Compares the search with trying every value of `variables`. Tells whether it had an answer. */
+function checkSearch(random, variables, pool, seed) {
+  const literal = () => random.pick([not, (term) => term])(random.pick(pool.truths.slice(-6)));
+  const formula = allOf(Array.from({ length: 1 + random.below(4) }, literal));
+  const answer = runToEnd(searchByIntervals(formula));
+  if (answer instanceof Map) {
+    equal(evaluator(answer)(formula), 1n, `seed ${seed}`);
+    ok(!refutedByIntervals(formula), `seed ${seed}`);
+  }
+  const bits = variables.reduce((sum, { width }) => sum + width, 0);
+  for (let all = 0n; answer === "unsat" && all < 1 << bits; all++) {
+    let rest = all;
+    const values = variables.map((term) => {
+      const value = BigInt.asUintN(term.width, rest);
+      rest >>= BigInt(term.width);
+      return [term, value];
+    });
+    equal(evaluator(new Map(values))(formula), 0n, `seed ${seed}`);
+  }
+  return answer !== undefined;
+}
+
+Deno.test("the search decides small integer formulas as trying every value does", () => {
+  const variables = ["i", "j", "k"].map((name) => variable(name, 3));
+  for (let seed = 0; seed < 400 * SCALE; seed++) {
+    const random = new Random(seed);
+    ok(
+      checkSearch(random, variables, randomTerms(random, variables, [], 40), seed),
+      `seed ${seed}`,
+    );
+  }
+});
+
+Deno.test("the search decides small float formulas as trying every value does", () => {
+  const [top, i] = [variable("top", 7), variable("i", 2)];
+  const x = concat(top, constant(0, 9));
+  for (let seed = 0; seed < 200 * SCALE; seed++) {
+    const random = new Random(seed);
+    ok(checkSearch(random, [top, i], randomTerms(random, [i], [x], 30), seed), `seed ${seed}`);
+  }
+});
+
+Deno.test("the halves of a range cover it, and its description says the same as it does", () => {
+  const random = new Random(7);
+  for (let round = 0; round < 3000 * SCALE; round++) {
+    const [domain, some] = random.pick([
+      [integers(random.pick([1, 4, 32, 64])), someInteger],
+      [floats(random.pick([16, 32, 64])), someFloat],
+    ]);
+    const [p, q, r] = [0, 1, 2].map(() => some(random, domain.width));
+    const range = domain.join(domain.point(p), domain.point(q));
+    const halves = domain.split(range) ?? [range];
+    const inside = domain.sample(range, random.fraction());
+    for (const bits of [p, q, inside, domain.sample(halves[0], 1), domain.sample(halves[0], 0)]) {
+      equal(halves.filter((half) => holds({ domain }, half, bits)).length, 1);
+    }
+    for (const bits of [p, q, r, inside]) {
+      const said = domain.describe(constant(bits, domain.width), range).value === 1n;
+      equal(said, holds({ domain }, range, bits));
+    }
+  }
+});
