@@ -35,11 +35,12 @@ const WIDEST_SOURCE = 120;
 const MOST_FACTS = 40;
 
 /** What a step of `system` is to the user. */
-function stepName(system: System): string {
+export function stepName(system: System): string {
   return system.smallBlocks ? "block" : "iteration";
 }
 
-function describeEvent(event: TraceEvent, step: string): string {
+/** One event of a trace in words; `step` is what {@linkcode stepName} gives. */
+export function describeEvent(event: TraceEvent, step: string): string {
   switch (event.kind) {
     case "input": {
       const called = ["call", "allocation", "approximation"].includes(event.source);
