@@ -3,14 +3,10 @@
 import { grown } from "../sat/buffers.ts";
 import type { ClauseSink, SatLiteral, SatSolver } from "../sat/sat.ts";
 import { type Aig, type Bits, HIGH, type Literal, numberOf } from "./aig.ts";
-import { type Gate, gateAt, type GateKind } from "./gates.ts";
+import { type Gate, gateAt } from "./gates.ts";
 
-/** Told of each gate once its clauses are written: `output` is `kind` of `operands`. */
-export type GateListener = (
-  output: SatLiteral,
-  kind: GateKind,
-  operands: readonly SatLiteral[],
-) => void;
+/** Told of each node that gets a variable, and for a gate, of its operands in the sink. */
+export type NodeListener = (node: number, output: SatLiteral, gate?: Gate) => void;
 
 /** Keeps `sink` in step with the parts of `aig` that are asked for. The graph may grow meanwhile. */
 export class Cnf<Sink extends ClauseSink = SatSolver> {
@@ -18,7 +14,7 @@ export class Cnf<Sink extends ClauseSink = SatSolver> {
   private encoded: Int32Array = new Int32Array(0);
   private readonly isEncoded = (node: number): boolean => this.encoded[node] !== 0;
 
-  constructor(readonly aig: Aig, readonly sink: Sink, private readonly onGate?: GateListener) {}
+  constructor(readonly aig: Aig, readonly sink: Sink, private readonly onNode?: NodeListener) {}
 
   /** The sink's literal that equals `literal`, after encoding what it depends on. */
   literal(literal: Literal): SatLiteral {
@@ -80,10 +76,10 @@ export class Cnf<Sink extends ClauseSink = SatSolver> {
         const output = sink.newVariable();
         encoded[node] = output + 1;
         if (node === 0) sink.addClause([output ^ 1]);
-        if (!gate) continue;
-        const operands = gate.operands.map((operand) => this.known(operand)!);
-        writeGate(sink, output, gate.kind, operands);
-        this.onGate?.(output, gate.kind, operands);
+        const written = gate &&
+          { kind: gate.kind, operands: gate.operands.map((operand) => this.known(operand)!) };
+        if (written) writeGate(sink, output, written);
+        this.onNode?.(node, output, written);
         continue;
       }
       const found = gateAt(aig, node, this.isEncoded);
@@ -97,12 +93,7 @@ export class Cnf<Sink extends ClauseSink = SatSolver> {
   }
 }
 
-function writeGate(
-  sink: ClauseSink,
-  output: SatLiteral,
-  kind: GateKind,
-  operands: readonly SatLiteral[],
-): void {
+function writeGate(sink: ClauseSink, output: SatLiteral, { kind, operands }: Gate): void {
   if (kind === "and") {
     for (const operand of operands) sink.addClause([output ^ 1, operand]);
     sink.addClause([output, ...operands.map((operand) => operand ^ 1)]);

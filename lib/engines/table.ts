@@ -32,6 +32,14 @@ export const ENGINES: readonly EngineEntry[] = [
     varies: true,
   },
   {
+    name: "ic3",
+    load: async () => (await import("./ic3/ic3.ts")).ic3,
+    choices: ["ic3"],
+    share: 4,
+    thread: 1,
+    varies: true,
+  },
+  {
     name: "kind",
     load: async () => (await import("./induction.ts")).induction,
     choices: ["kind"],

@@ -1,0 +1,52 @@
+// The IC3 engine: prepares the system, runs the search beside the other engines, and states its
+// result in the system's own terms.
+
+import type { Task } from "../../support/task.ts";
+import { allOf, and, anyOf, constant, eq, FALSE, not } from "../../term/build.ts";
+import type { Term } from "../../term/term.ts";
+import type { Answer, Engine, EngineContext } from "../engine.ts";
+import { Adopted } from "./adopted.ts";
+import { buildGraph, type Site } from "./graph.ts";
+import { knob, Search } from "./search.ts";
+import { traceFrom } from "./trace.ts";
+import { findValueSets, type ValueSets } from "./value_sets.ts";
+
+/** Finds an inductive invariant or a failing run, by property-directed reachability. */
+export const ic3: Engine = function* ({ system, board }: EngineContext): Task<Answer | undefined> {
+  const valueSets = yield* findValueSets(system);
+  const sites = yield* buildGraph(system, valueSets, knob("GEN", 4));
+  const search = new Search(sites, { ctgs: knob("CTG", 3), patience: knob("PAT", 1000) });
+  const adopted = new Adopted(sites);
+  for (let top = 0;;) {
+    adopted.update(board.invariants);
+    const outcome = yield* search.advance();
+    if (outcome?.kind === "path") {
+      const trace = yield* traceFrom(outcome.start);
+      return trace && { verdict: "unsafe", trace };
+    }
+    if (outcome) {
+      const invariants = system.locations.map(() => FALSE);
+      for (const site of sites) {
+        invariants[site.index] = and(
+          adopted.support(site),
+          invariantOf(site, valueSets[site.index]!, outcome.level),
+        );
+      }
+      return { verdict: "safe", proof: { kind: "induction", invariants, depth: 0 } };
+    }
+    if (search.top === top) continue;
+    top = search.top;
+    board.reachedDepth(top - 1);
+    board.status(`frame ${top}`);
+  }
+};
+
+function invariantOf({ place, frames }: Site, valueSets: ValueSets, level: number): Term {
+  const ranges = [...valueSets].map(([variable, values]) =>
+    anyOf(values.map((value) => eq(variable, constant(value, variable.width))))
+  );
+  const lemmas = frames.lemmas.slice(level).flat().map(({ cube }) =>
+    anyOf(cube.map((literal) => not(place.termOf(literal))))
+  );
+  return allOf([...ranges, ...lemmas]);
+}

@@ -1,0 +1,119 @@
+// Finds the variables that only ever hold a few constants at a location: the states, modes and flags
+// that control-heavy C keeps in 32-bit integers. Conditions are ignored unless they are constant,
+// so the result is inductive without any reasoning.
+
+import type { System } from "../../encode/system.ts";
+import { sliceOver, type Task } from "../../support/task.ts";
+import { applyOp } from "../../term/evaluate.ts";
+import type { Term } from "../../term/term.ts";
+import { postOrder } from "../../term/walk.ts";
+
+/** The values of those variables of a location that have few. */
+export type ValueSets = ReadonlyMap<Term, readonly bigint[]>;
+
+/** Possible values; `undefined` for any. */
+type Values = readonly bigint[] | undefined;
+
+const MAX_VALUES = 64;
+/** A counter would take a round for each value, so computed values are given up on sooner. */
+const MAX_COMPUTED = 12;
+const BOTH: readonly bigint[] = [0n, 1n];
+
+/** The value sets of each location; `undefined` for one that no run reaches. */
+export function* findValueSets({ locations }: System): Task<(ValueSets | undefined)[]> {
+  const states: (Map<Term, Values> | undefined)[] = locations.map(() => undefined);
+  const steps: StepValues[] = [];
+  states[0] = new Map();
+  const pending = new Set([0]);
+  for (const at of pending) {
+    pending.delete(at);
+    const { transitions } = locations[at];
+    steps[at] ??= new StepValues(transitions.flatMap(({ guard, values }) => [guard, ...values]));
+    steps[at].update(states[at]!);
+    for (const { target, guard, values } of transitions) {
+      if (!steps[at].of(guard)!.includes(1n)) continue;
+      if (!states[target]) pending.add(target);
+      const state = states[target] ??= new Map();
+      locations[target].variables.forEach((variable, index) => {
+        const before = state.has(variable) ? state.get(variable) : [];
+        const after = union(before, steps[at].of(values[index]));
+        state.set(variable, after);
+        if (after !== before) pending.add(target);
+      });
+    }
+    if (sliceOver()) yield;
+  }
+  return states.map((state) =>
+    state && new Map(
+      [...state].flatMap(([variable, values]) =>
+        values && values.length < 2 ** variable.width ? [[variable, values]] : []
+      ),
+    )
+  );
+}
+
+/** The values of a step's terms. An update only looks again at those whose arguments changed. */
+class StepValues {
+  private readonly terms: readonly Term[];
+  private readonly index: Map<Term, number> = new Map();
+  private readonly users: number[][];
+  private readonly values: Values[];
+  private readonly stale: Uint8Array;
+
+  constructor(roots: readonly Term[]) {
+    this.terms = postOrder(roots);
+    this.users = this.terms.map(() => []);
+    this.values = this.terms.map(() => []);
+    this.stale = new Uint8Array(this.terms.length).fill(1);
+    this.terms.forEach((term, at) => {
+      this.index.set(term, at);
+      for (const arg of term.args) this.users[this.index.get(arg)!].push(at);
+    });
+  }
+
+  of(term: Term): Values {
+    return this.values[this.index.get(term)!];
+  }
+
+  update(state: ReadonlyMap<Term, Values>): void {
+    const { terms, values, stale } = this;
+    for (const variable of state.keys()) {
+      if (this.index.has(variable)) stale[this.index.get(variable)!] = 1;
+    }
+    for (let at = stale.indexOf(1); at >= 0; at = stale.indexOf(1, at)) {
+      stale[at] = 0;
+      const term = terms[at], before = values[at];
+      if (!before || before === BOTH) continue;
+      const found = term.op === "var" ? state.get(term) : this.compute(term);
+      const isBit = term.width === 1 && term.indexWidth === 0;
+      const after = isBit && found?.length !== 1 ? BOTH : found;
+      if (after?.length === before.length) continue;
+      values[at] = after;
+      for (const user of this.users[at]) stale[user] = 1;
+    }
+  }
+
+  private compute(term: Term): Values {
+    if (term.indexWidth > 0) return undefined;
+    const args = term.args.map((arg) => this.of(arg));
+    if (term.op === "ite") {
+      return args[0] === BOTH ? union(args[1], args[2]) : args[args[0]![0] ? 1 : 2];
+    }
+    let tuples: bigint[][] = [[]];
+    for (const arg of args) {
+      if (!arg || tuples.length * arg.length > MAX_VALUES) return undefined;
+      tuples = tuples.flatMap((tuple) => arg.map((value) => [...tuple, value]));
+    }
+    const results = [...new Set(tuples.map((tuple) => applyOp(term, tuple) as bigint))];
+    const isCopy = term.op === "zext" || term.op === "sext" || term.op === "extract";
+    return results.length <= MAX_COMPUTED || isCopy ? results : undefined;
+  }
+}
+
+/** `a` itself when `b` adds nothing to it. */
+function union(a: Values, b: Values): Values {
+  if (!a || !b) return undefined;
+  const added = a === b ? [] : b.filter((value) => !a.includes(value));
+  if (added.length === 0) return a;
+  return a.length + added.length > MAX_VALUES ? undefined : [...a, ...added];
+}
