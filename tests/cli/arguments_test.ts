@@ -1,0 +1,65 @@
+import { parseArguments } from "../../lib/cli/arguments.ts";
+import { UsageError } from "../../lib/support/errors.ts";
+import { deepEqual, equal, match, throws } from "../assert.ts";
+
+const parse = (line: string) => parseArguments(line.split(" "));
+
+Deno.test("files without a command are checked", () => {
+  const { command, operands } = parse("a.c - -- -b.c");
+  equal(command, "check");
+  deepEqual(operands, ["a.c", "-", "-b.c"]);
+});
+
+Deno.test("a value is attached or follows; lists add up and other options take the last", () => {
+  deepEqual(
+    parse("check --timeout=1.5 -j3 --checks assert,shift --checks=leak -j 4 --json").flags,
+    {
+      timeout: 1.5,
+      jobs: 4,
+      checks: ["assert", "shift", "leak"],
+      json: true,
+    },
+  );
+});
+
+Deno.test("compiler flags keep their order and become one word each", () => {
+  deepEqual(
+    parse("emit -I a -DX=1 -U X -std=c99 -isystem b --sysroot c -funsigned-char x.c").compilerFlags,
+    ["-Ia", "-DX=1", "-UX", "-std=c99", "-isystemb", "--sysroot=c", "-funsigned-char"],
+  );
+});
+
+Deno.test("CBMC's flags are translated, and a bound is ignored with a note", () => {
+  const { flags, notes, operands } = parse(
+    "x.c --unwind 5 --unwinding-assertions --32 --memory-leak-check --no-bounds-check --trace",
+  );
+  deepEqual(flags, { "data-model": "ILP32", "add-checks": ["leak"], "skip-checks": ["bounds"] });
+  deepEqual(operands, ["x.c"]);
+  match(notes.join(), /^--unwind is ignored: no bound is needed/);
+});
+
+Deno.test("each mistake is named, with the nearest right spelling", () => {
+  const mistakes: [string, RegExp][] = [
+    ["x.c --tiemout 3", /unknown option --tiemout; did you mean --timeout\?/],
+    ["x.c -json", /did you mean --json\?/],
+    ["x.c --property x.prp", /did you mean --property-file\?/],
+    ["x.c --zzzzzz", /--help lists the options/],
+    ["chekc x.c", /unknown command chekc; did you mean check\?/],
+    ["x.c --engine ic", /did you mean ic3\?/],
+    ["x.c --checks assert,overflwo", /did you mean overflow\?/],
+    ["x.c --timeout 0", /number of seconds/],
+    ["x.c --timeout", /--timeout needs a value/],
+    ["x.c --jobs 1.5", /whole number/],
+    ["x.c --json=yes", /takes no value/],
+    ["x.c --model", /option of solve, not check/],
+    ["solve x.aig -DX", /unknown option -DX/],
+    ["batch . --shard 0/2", /I in 1\.\.N/],
+  ];
+  for (const [line, message] of mistakes) {
+    throws(
+      () => parse(line),
+      (error) => error instanceof UsageError && message.test(error.message),
+      line,
+    );
+  }
+});
