@@ -44,7 +44,9 @@ export function isLeapt(stretch: Stretch): stretch is Stretch & { leap: Leap } {
 /** The statements that a round of `leap` may run. */
 export function statementsOfCycle(run: Run, system: System, leap: Leap): Statement[] {
   const { program, stops } = run;
-  return [...new Set(leap.cycle)]
+  const visited = ({ cycle }: Leap): number[] =>
+    cycle.flatMap((part) => typeof part === "number" ? part : visited(part));
+  return [...new Set(visited(leap))]
     .flatMap((at) => region(program, system.locations[at].block, (block) => !stops.has(block)))
     .flatMap((block) => program.blocks[block].statements);
 }
