@@ -5,7 +5,7 @@
 import { HIGH, type Literal, LOW } from "../../circuit/aig.ts";
 import type { SatLiteral } from "../../sat/sat.ts";
 import { sliceOver, type Task } from "../../support/task.ts";
-import { ConeSolver } from "./cone_solver.ts";
+import { ConeSolver } from "../../circuit/cone_solver.ts";
 import { type Cube, signatureOf, subsumes, toCube } from "./cube.ts";
 import type { Place } from "./place.ts";
 

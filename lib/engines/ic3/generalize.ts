@@ -7,7 +7,18 @@ import type { Task } from "../../support/task.ts";
 import { type Cube, toCube } from "./cube.ts";
 import { Edge, type Site } from "./graph.ts";
 
-export const stats = { queries: 0, sat: 0, lemmas: 0, obligations: 0, size: 0, push: 0, lifted: 0 };
+export const stats = {
+  top: 0,
+  simp: 0,
+  prep: 0,
+  queries: 0,
+  sat: 0,
+  lemmas: 0,
+  obligations: 0,
+  size: 0,
+  push: 0,
+  lifted: 0,
+};
 
 /** How hard to try. */
 export interface Effort {

@@ -2,19 +2,28 @@
 // result in the system's own terms.
 
 import type { Task } from "../../support/task.ts";
-import { allOf, and, anyOf, constant, eq, FALSE, not } from "../../term/build.ts";
+import { allOf, anyOf, constant, eq, FALSE, not, TRUE } from "../../term/build.ts";
 import type { Term } from "../../term/term.ts";
 import type { Answer, Engine, EngineContext } from "../engine.ts";
 import { Adopted } from "./adopted.ts";
+import { stats } from "./generalize.ts";
 import { buildGraph, type Site } from "./graph.ts";
 import { knob, Search } from "./search.ts";
+import { simplify } from "./simplify.ts";
 import { traceFrom } from "./trace.ts";
 import { findValueSets, type ValueSets } from "./value_sets.ts";
 
 /** Finds an inductive invariant or a failing run, by property-directed reachability. */
-export const ic3: Engine = function* ({ system, board }: EngineContext): Task<Answer | undefined> {
+export const ic3: Engine = function* (context: EngineContext): Task<Answer | undefined> {
+  const { board } = context;
+  const t0 = performance.now();
+  const { system, invariants: merged } = knob("SIMP", 1)
+    ? yield* simplify(context.system, 1000)
+    : { system: context.system, invariants: context.system.locations.map(() => TRUE) };
+  stats.simp = performance.now() - t0 | 0;
   const valueSets = yield* findValueSets(system);
   const sites = yield* buildGraph(system, valueSets, knob("GEN", 4));
+  stats.prep = performance.now() - t0 | 0;
   const search = new Search(sites, { ctgs: knob("CTG", 3), patience: knob("PAT", 1000) });
   const adopted = new Adopted(sites);
   for (let top = 0;;) {
@@ -27,15 +36,13 @@ export const ic3: Engine = function* ({ system, board }: EngineContext): Task<An
     if (outcome) {
       const invariants = system.locations.map(() => FALSE);
       for (const site of sites) {
-        invariants[site.index] = and(
-          adopted.support(site),
-          invariantOf(site, valueSets[site.index]!, outcome.level),
-        );
+        const own = invariantOf(site, valueSets[site.index]!, outcome.level);
+        invariants[site.index] = allOf([merged[site.index], adopted.support(site), own]);
       }
       return { verdict: "safe", proof: { kind: "induction", invariants, depth: 0 } };
     }
     if (search.top === top) continue;
-    top = search.top;
+    stats.top = top = search.top;
     board.reachedDepth(top - 1);
     board.status(`frame ${top}`);
   }
