@@ -1,4 +1,4 @@
-import fc from "fast-check";
+import * as fc from "fast-check";
 import { decodeText } from "../../lib/support/text.ts";
 import { equal } from "../assert.ts";
 import { latin1, utf16 } from "../cli/run.ts";
