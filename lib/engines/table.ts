@@ -32,6 +32,13 @@ export const ENGINES: readonly EngineEntry[] = [
     varies: true,
   },
   {
+    name: "intervals",
+    load: async () => (await import("./intervals/intervals.ts")).intervals,
+    choices: ["kind"],
+    share: 3,
+    thread: 0,
+  },
+  {
     name: "ic3",
     load: async () => (await import("./ic3/ic3.ts")).ic3,
     choices: ["ic3"],

@@ -2,14 +2,15 @@
 // that won last goes first, so a series settles on the right one.
 
 import { firstOf, type Task } from "../support/task.ts";
-import { FALSE, TRUE } from "../term/build.ts";
+import { allOf, FALSE, TRUE } from "../term/build.ts";
 import type { Term } from "../term/term.ts";
 import { type Makeup, makeupOf } from "./cost.ts";
 import type { Decision } from "./decision.ts";
+import { searchByIntervals } from "./intervals/search.ts";
 import { LinearSolver } from "./linear/solver.ts";
 import { Solver } from "./solver.ts";
 
-type Method = "linear" | "bits";
+type Method = "linear" | "intervals" | "bits";
 
 const FIRST_TURN_MILLISECONDS = 12;
 /** Atoms of past queries slow every later one; past this many, starting afresh is cheaper. */
@@ -20,7 +21,7 @@ export class Prover {
   #bits: Solver | undefined;
   #hints: Term[] = [];
   /** Recent wins, which fade. */
-  readonly #merit: Record<Method, number> = { linear: 1, bits: 0 };
+  readonly #merit: Record<Method, number> = { linear: 1, intervals: 0.5, bits: 0 };
 
   /** Tells of a formula that follows from all later queries, and may make them easier. */
   hint(formula: Term): void {
@@ -43,7 +44,11 @@ export class Prover {
 
   *#attempt(method: Method, formulas: readonly Term[]): Task<Decision | undefined> {
     const decision =
-      yield* (method === "linear" ? this.#byArithmetic(formulas) : this.#byBits(formulas));
+      yield* (method === "linear"
+        ? this.#byArithmetic(formulas)
+        : method === "intervals"
+        ? byIntervals(formulas)
+        : this.#byBits(formulas));
     if (!decision) return undefined;
     for (const other of Object.keys(this.#merit) as Method[]) this.#merit[other] *= 0.7;
     this.#merit[method] += 0.3;
@@ -63,6 +68,14 @@ export class Prover {
   }
 }
 
-function suitable({ small, arithmetic, floats }: Makeup): Method[] {
-  return small && arithmetic && !floats ? ["linear", "bits"] : ["bits"];
+function* byIntervals(formulas: readonly Term[]): Task<Decision | undefined> {
+  const answer = yield* searchByIntervals(allOf(formulas));
+  return answer === "unsat" ? { core: formulas } : answer && { model: answer };
+}
+
+function suitable({ small, arithmetic, floats, nonlinear }: Makeup): Method[] {
+  const methods: Method[] = ["bits"];
+  if (floats || nonlinear) methods.unshift("intervals");
+  if (small && arithmetic && !floats) methods.unshift("linear");
+  return methods;
 }

@@ -53,6 +53,17 @@ function readsFloats({ op }: Term): boolean {
   return isFloatOp(op) && op !== "sitofp" && op !== "uitofp";
 }
 
+/** `known`, and those of `terms`, which are in post-order, whose value is read as a float. */
+export function usedAsFloats(terms: readonly Term[], known: Iterable<Term>): Set<Term> {
+  const found = new Set(known);
+  for (const term of terms.toReversed()) {
+    const isChosen = term.op === "ite" && found.has(term);
+    if (!isChosen && !readsFloats(term)) continue;
+    for (const arg of term.args.slice(isChosen ? 1 : 0)) found.add(arg);
+  }
+  return found;
+}
+
 /** Whether the cell's range is one of floats. */
 export function isFloatCell(cell: Cell): cell is float.FloatCell {
   return cell.domain instanceof FloatDomain;
@@ -83,17 +94,13 @@ export class TermNetwork extends Network {
   readonly #usedAsFloats: Set<Term>;
   readonly #tables: Map<Term, Table> = new Map();
   /** The reads that the formula itself has. Those that unfolding them leaves are not unfolded. */
-  readonly #reads: Set<Term> = new Set();
+  readonly #reads: Set<Term>;
 
-  constructor(roots: readonly Term[], floatVariables: Iterable<Term> = []) {
+  constructor(roots: readonly Term[], knownFloats: Iterable<Term> = []) {
     super();
-    this.#usedAsFloats = new Set(floatVariables);
-    for (const term of postOrder(roots).reverse()) {
-      if (term.op === "select") this.#reads.add(term);
-      const chosen = term.op === "ite" && this.#usedAsFloats.has(term);
-      if (!chosen && !readsFloats(term)) continue;
-      for (const arg of term.args.slice(chosen ? 1 : 0)) this.#usedAsFloats.add(arg);
-    }
+    const terms = postOrder(roots);
+    this.#usedAsFloats = usedAsFloats(terms, knownFloats);
+    this.#reads = new Set(terms.filter(({ op }) => op === "select"));
     for (const root of roots) this.#addBelow(root);
   }
 

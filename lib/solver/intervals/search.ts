@@ -21,8 +21,6 @@ const PATIENCE = { linear: 64, nonlinear: 2048, floats: 32768 } as const;
 /** Between reviews, the search must rule out this share of what was left, or give up. */
 const LEAST_PROGRESS = 2 ** -8;
 
-const DEEPEST = 1000;
-
 const NONLINEAR: ReadonlySet<Cell["op"]> = new Set([
   "mul",
   "udiv",
@@ -85,7 +83,7 @@ class Search {
       } else if (found) return found;
       else {
         const cell = chooseSplit(this.#root, this.#splits, this.#path.length);
-        if (!cell || this.#path.length === DEEPEST) return undefined;
+        if (!cell) return undefined;
         const [first, other] = cell.domain.split(cell.range)!;
         this.#path.push({ cell, mark: this.#network.trail.length, other, reasons: 0 });
         this.#splits[cell.index]++;

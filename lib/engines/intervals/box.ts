@@ -1,0 +1,79 @@
+// A set of states, as one independent fact for each variable: its range and, for a variable that
+// holds only a few constants, which ones.
+
+import type { Domain, Thresholds } from "../../solver/intervals/domain.ts";
+import { allOf, anyOf, constant, eq } from "../../term/build.ts";
+import type { Term } from "../../term/term.ts";
+
+/** A variable that is not an array, and the kind of its ranges. */
+export interface Slot {
+  readonly variable: Term;
+  readonly domain: Domain<unknown>;
+}
+
+export interface Fact {
+  readonly range: unknown;
+  readonly constants: ReadonlySet<bigint> | undefined;
+}
+
+/** A fact for each slot of a location. */
+export type Box = readonly Fact[];
+
+/** A variable with more constants than this has only a range. */
+export const MOST_CONSTANTS = 64;
+
+function joinFacts({ domain }: Slot, a: Fact, b: Fact): Fact {
+  const range = domain.join(a.range, b.range);
+  let constants = b.constants && a.constants;
+  if (constants && !constants.isSupersetOf(b.constants!)) constants = constants.union(b.constants!);
+  if (constants && constants.size > MOST_CONSTANTS) constants = undefined;
+  return range === a.range && constants === a.constants ? a : { range, constants };
+}
+
+/** A box around both; `a` itself if it holds `b`. */
+export function join(slots: readonly Slot[], a: Box, b: Box): Box {
+  const joined = slots.map((slot, at) => joinFacts(slot, a[at], b[at]));
+  return joined.every((fact, at) => fact === a[at]) ? a : joined;
+}
+
+/** `grown`, with each range that is past the one in `old` moved on to the slot's thresholds. */
+export function widen(
+  slots: readonly Slot[],
+  old: Box,
+  grown: Box,
+  thresholdsFor: (slot: number) => Thresholds,
+): Box {
+  return grown.map((fact, at) =>
+    fact.range === old[at].range || fact.constants
+      ? fact
+      : { ...fact, range: slots[at].domain.widen(old[at].range, fact.range, thresholdsFor(at)) }
+  );
+}
+
+function describeFact({ variable, domain }: Slot, { range, constants }: Fact): Term {
+  const bounds = domain.describe(variable, range);
+  const span = domain.span(range);
+  if (!constants || constants.size === 1 || (span && span.high - span.low < constants.size)) {
+    return bounds;
+  }
+  return allOf([
+    bounds,
+    anyOf([...constants].map((value) => eq(variable, constant(value, variable.width)))),
+  ]);
+}
+
+/** A formula for the states in any of `boxes`. What they all agree on is said once, in front. */
+export function describe(slots: readonly Slot[], boxes: readonly Box[]): Term {
+  if (boxes.length === 0) return anyOf([]);
+  const common = boxes.reduce((a, b) => join(slots, a, b)).map((fact, at) =>
+    describeFact(slots[at], fact)
+  );
+  const cases = boxes.map((box) =>
+    allOf(
+      box.map((fact, at) => describeFact(slots[at], fact)).filter((said, at) =>
+        said !== common[at]
+      ),
+    )
+  );
+  return allOf([...common, anyOf(cases)]);
+}
