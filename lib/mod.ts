@@ -26,7 +26,7 @@ export { InputError, UsageError } from "./support/errors.ts";
  *   files: [{ name: "half.c", contents }],
  *   function: "half",
  *   signal: AbortSignal.timeout(60_000),
- *   onProgress: ({ engine, status }) => console.error(engine, status),
+ *   onProgress: ({ engine, text }) => console.error(engine, text),
  * });
  * if (report.verdict !== "unsafe" || report.violation.kind !== "overflow") {
  *   throw new Error("the sum can overflow");
@@ -39,7 +39,7 @@ export async function check(given: CheckOptions): Promise<Report> {
     const { lowerAt } = await linkProgram(await compileProgram(options), options.signal);
     return jsonOf(await verify(lowerAt, options), options);
   } catch (error) {
-    if (options.signal.aborted && error === options.signal.reason) {
+    if (options.signal?.aborted && error === options.signal.reason) {
       return jsonOf(stoppedEarly(options));
     }
     throw error;

@@ -59,7 +59,7 @@ export interface ProgramOptions {
 /** What one engine is doing. */
 export interface Progress {
   readonly engine: string;
-  readonly status: string;
+  readonly text: string;
 }
 
 /** How to search. */

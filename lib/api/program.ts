@@ -13,8 +13,8 @@ import { type Compiled, compileUnit } from "./compile.ts";
 /** A linked program. */
 export interface Linked {
   readonly pointerBits: number;
-  /** The program with room for the heap and stack of a capacity level. */
-  lowerAt(capacity: number): Program;
+  /** The program with room for the heap and stack of a capacity level; `entry` replaces the plan's. */
+  lowerAt(capacity: number, entry?: string): Program;
 }
 
 const LIBRARY = "library";
@@ -46,13 +46,14 @@ async function withLibrary(
 
 /** Links the units of `compiled`. */
 export async function linkProgram(compiled: Compiled, signal?: AbortSignal): Promise<Linked> {
-  const { units, ir, entry, checks, property, undefinedFunctions } = compiled;
+  const { units, ir, checks, property, undefinedFunctions } = compiled;
   const own = link(ir.map((text, at) => parseModule(text, units[at].name)));
   const module = await withLibrary(own, compiled, signal);
-  const rules = { entry, checks, undefinedFunctions, svComp: property !== undefined };
+  const rules = { checks, undefinedFunctions, svComp: property !== undefined };
   const errorFunctions = property?.errorFunctions;
   return {
     pointerBits: module.layout.pointerBits,
-    lowerAt: (capacity) => lower(module, { ...rules, errorFunctions, capacity }),
+    lowerAt: (capacity, entry = compiled.entry) =>
+      lower(module, { ...rules, entry, errorFunctions, capacity }),
   };
 }

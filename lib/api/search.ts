@@ -10,6 +10,5 @@ export function withDefaults<T extends SearchOptions>(options: T): T & VerifyOpt
     ...options,
     engine: options.engine ?? "auto",
     jobs: options.jobs ?? navigator.hardwareConcurrency,
-    signal: options.signal ?? new AbortController().signal,
   };
 }

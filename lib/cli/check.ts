@@ -5,7 +5,7 @@ import { linkProgram } from "../api/program.ts";
 import { withDefaults } from "../api/search.ts";
 import { renderJson } from "../report/json.ts";
 import { renderText } from "../report/text.ts";
-import { loadCadical } from "../sat/wasm.ts";
+import { loadCadical } from "../sat/heaps.ts";
 import { statOf } from "../support/files.ts";
 import { decodeText } from "../support/text.ts";
 import type { Result } from "../verify/result.ts";

@@ -32,9 +32,9 @@ export async function supervise<Name extends JobName>(
 
   const engines = new Map<string, string>();
   const show = (progress: Progress): void => {
-    const news = engines.get(progress.engine) !== progress.status;
-    if (verbose && news) note(`${elapsed()}: ${progress.engine}: ${progress.status}`);
-    engines.set(progress.engine, progress.status);
+    const news = engines.get(progress.engine) !== progress.text;
+    if (verbose && news) note(`${elapsed()}: ${progress.engine}: ${progress.text}`);
+    engines.set(progress.engine, progress.text);
   };
   const lines = (): string[] => [
     `working for ${Math.floor(performance.now() / 1000)} s`,
