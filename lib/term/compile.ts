@@ -1,7 +1,8 @@
 // Runs a transition system as JavaScript, at a few nanoseconds a step. The source that is
 // generated holds numbers and our own names only, never text from a user's program.
 
-import { Registers, type Saved } from "./compile/registers.ts";
+import { ZERO_ARRAY } from "./array_value.ts";
+import { contentOf, Registers, type Saved, valueOf } from "./compile/registers.ts";
 import type { Node } from "./compile/schedule.ts";
 import { plain, text, Translation } from "./compile/translate.ts";
 import type { Assignment, Term, Value } from "./term.ts";
@@ -44,31 +45,31 @@ export class Machine {
   /** Why the last run fell short: `ENDED`, or an index into the failures of place `at`. */
   stop: number = ENDED;
   readonly registers: Registers;
-  readonly #inputs: readonly Term[];
+  /** The inputs of all places. */
+  readonly inputs: readonly Term[];
   /** Each is compiled when a run first gets there. */
   readonly #steppers: (Stepper | undefined)[];
   readonly #budget: Int32Array = new Int32Array(1);
 
   constructor(readonly places: readonly Place[]) {
-    this.#inputs = [...new Set(places.flatMap(({ inputs }) => inputs))];
-    this.registers = new Registers([...this.#inputs, ...places.flatMap((p) => p.variables)]);
+    this.inputs = [...new Set(places.flatMap(({ inputs }) => inputs))];
+    this.registers = new Registers([...this.inputs, ...places.flatMap((p) => p.variables)]);
     this.#steppers = places.map(() => undefined);
   }
 
   read(variable: Term): Value {
-    return this.registers.read(variable);
+    return valueOf(this.registers.get(variable), variable);
   }
 
   /** Sets a variable or an input. An input keeps its value until it is set again. */
   write(variable: Term, value: Value): void {
-    this.registers.write(variable, value);
+    this.registers.put(variable, contentOf(value, variable));
   }
 
   /** Sets every input of every place; one that `values` lacks becomes zero. */
   setInputs(values: Assignment): void {
-    for (const input of this.#inputs) {
-      const zero = input.indexWidth > 0 ? { rest: 0n, cells: new Map() } : 0n;
-      this.write(input, values.get(input) ?? zero);
+    for (const input of this.inputs) {
+      this.write(input, values.get(input) ?? (input.indexWidth > 0 ? ZERO_ARRAY : 0n));
     }
   }
 
@@ -79,7 +80,8 @@ export class Machine {
 
   /** The current state, without the inputs. Arrays are shared until they are written. */
   save(): Snapshot {
-    return { at: this.at, ...this.registers.save(this.places[this.at].variables) };
+    const { variables, values } = this.registers.save(this.places[this.at].variables);
+    return { at: this.at, variables, values };
   }
 
   restore(snapshot: Snapshot): void {
@@ -90,8 +92,9 @@ export class Machine {
   /**
    * Takes up to `steps` transitions, at most `MAX_STEPS`, and tells how many. If they are fewer,
    * the next step fails or ends the run: `stop` says which, and the state is the one before it.
+   * Given a zone for each place, it also returns on entering another zone.
    */
-  run(steps: number): number {
+  run(steps: number, zones?: Int32Array): number {
     const budget = this.#budget;
     budget[0] = steps;
     let at = this.at;
@@ -101,7 +104,9 @@ export class Machine {
         this.stop = next === ENDED ? ENDED : -2 - next;
         break;
       }
+      const crosses = zones !== undefined && zones[next] !== zones[at];
       at = next;
+      if (crosses) break;
     }
     this.at = at;
     return steps - budget[0];

@@ -1,14 +1,18 @@
 // Where compiled code keeps its variables between steps: typed arrays, which V8 reads without
 // checks or allocation, and which are cheap to save.
 
-import type { ArrayValue, Term, Value } from "../term.ts";
+import type { Term, Value } from "../term.ts";
 import { Memory } from "./memory.ts";
-import { fromWord, NARROW, toWord } from "./word.ts";
+import { viewOfMemory } from "./view.ts";
+import { fromWord, NARROW, toWord, type Word } from "./word.ts";
+
+/** What a register holds. */
+export type Content = Word | Memory;
 
 /** The values of some variables at one moment. */
 export interface Saved {
   readonly variables: readonly Term[];
-  readonly values: readonly (number | bigint | Memory)[];
+  readonly values: readonly Content[];
 }
 
 type Bank = "ints" | "longs" | "wides" | "arrays";
@@ -47,10 +51,6 @@ export class Registers {
     this.doubles = new Float64Array(this.longs.buffer);
   }
 
-  has(variable: Term): boolean {
-    return this.#slots.has(variable);
-  }
-
   /** The index of `variable` among those of its size. */
   slot(variable: Term): number {
     const slot = this.#slots.get(variable);
@@ -63,42 +63,48 @@ export class Registers {
     return `${bankOf(variable)}[${this.slot(variable)}]`;
   }
 
-  read(variable: Term): Value {
-    const content = this[bankOf(variable)][this.slot(variable)];
-    if (content instanceof Memory) return content.toValue(variable.width);
-    return fromWord(content, variable.width);
+  /** The content itself: an array is not copied. */
+  get(variable: Term): Content {
+    const slot = this.slot(variable);
+    if (variable.indexWidth > 0) return this.arrays[slot];
+    if (variable.width <= NARROW) return this.ints[slot];
+    return variable.width <= 64 ? this.longs[slot] : this.wides[slot];
   }
 
-  write(variable: Term, value: Value): void {
-    const { width, indexWidth } = variable;
-    this.#put(
-      variable,
-      indexWidth > 0
-        ? Memory.of(value as ArrayValue, width, indexWidth)
-        : toWord(value as bigint, width),
-    );
-  }
-
-  save(variables: readonly Term[]): Saved {
-    const values = variables.map((variable) => {
-      const content = this[bankOf(variable)][this.slot(variable)];
-      return content instanceof Memory ? content.copy() : content;
-    });
-    return { variables, values };
-  }
-
-  restore({ variables, values }: Saved): void {
-    for (let k = 0; k < variables.length; k++) {
-      const content = values[k];
-      this.#put(variables[k], content instanceof Memory ? content.copy() : content);
-    }
-  }
-
-  #put(variable: Term, content: number | bigint | Memory): void {
+  put(variable: Term, content: Content): void {
     const slot = this.slot(variable);
     if (typeof content === "number") this.ints[slot] = content;
     else if (content instanceof Memory) this.arrays[slot] = content;
     else if (variable.width <= 64) this.longs[slot] = content;
     else this.wides[slot] = content;
   }
+
+  save(variables: readonly Term[]): Saved {
+    return { variables, values: variables.map((variable) => separate(this.get(variable))) };
+  }
+
+  restore({ variables, values }: Saved): void {
+    for (let k = 0; k < variables.length; k++) this.put(variables[k], separate(values[k]));
+  }
+}
+
+function separate(content: Content): Content {
+  return content instanceof Memory ? content.copy() : content;
+}
+
+export function contentOf(value: Value, { width, indexWidth }: Term): Content {
+  return typeof value === "bigint" ? toWord(value, width) : Memory.of(value, width, indexWidth);
+}
+
+export function valueOf(content: Content, { width }: Term): Value {
+  return content instanceof Memory ? content.toValue(width) : fromWord(content, width);
+}
+
+/** The saved values. An array's cells are read when they are asked for, so any size is cheap. */
+export function viewOf({ variables, values }: Saved): Value[] {
+  return values.map((content, k) =>
+    content instanceof Memory
+      ? viewOfMemory(content, variables[k].width)
+      : fromWord(content, variables[k].width)
+  );
 }
