@@ -1,0 +1,97 @@
+// Confirms a stretch that is too long to run by induction over its rounds. It trusts nothing of how
+// the closed form was found: each round is followed through the system's own transitions.
+
+import type { Leap, Stretch, System } from "../encode/system.ts";
+import { given } from "../engines/acceleration/dependence.ts";
+import { stepsOf } from "../engines/acceleration/move.ts";
+import { decide } from "../solver/decide.ts";
+import type { Task } from "../support/task.ts";
+import { add, and, constant, FALSE, fresh, ne, not, select, TRUE, ult } from "../term/build.ts";
+import { evaluator } from "../term/evaluate.ts";
+import type { Assignment, Term, Value } from "../term/term.ts";
+import { pairUp, substitution } from "../term/walk.ts";
+
+/** A formula that must have no solution. */
+interface Claim {
+  readonly denial: Term;
+  readonly otherwise: string;
+}
+
+function wrong(what: string): Error {
+  return new Error(`the trace does not replay: a leap ${what}`);
+}
+
+function differ(a: Term, b: Term): Term {
+  if (a === b) return FALSE;
+  if (a.indexWidth === 0) return ne(a, b);
+  const index = fresh("index", a.indexWidth);
+  return ne(select(a, index), select(b, index));
+}
+
+/**
+ * Adds the claims which show that, if `premise` holds, `leap` leads from `first` to the result.
+ * Recursion is as deep as loops are nested.
+ */
+function follow(
+  system: System,
+  leap: Leap,
+  first: readonly Term[],
+  premise: Term,
+  claims: Claim[],
+): Term[] {
+  const { variables } = system.locations[leap.location];
+  const { width } = leap.round;
+  if (leap.rounds < 0n || leap.rounds >> BigInt(width) > 0n) throw wrong("has too many rounds");
+  const after = (rounds: Term): Term[] =>
+    leap.values.map(substitution(pairUp(variables, first).set(leap.round, rounds)));
+  const same = (a: readonly Term[], b: readonly Term[], when: Term, otherwise: string): void => {
+    variables.forEach((_, k) => claims.push({ denial: and(when, differ(a[k], b[k])), otherwise }));
+  };
+  same(after(constant(0n, width)), first, premise, "starts from another state");
+
+  const round = fresh("round", width), rounds = constant(leap.rounds, width);
+  const inRound = and(premise, ult(round, rounds));
+  let at = leap.location, values = after(round);
+  for (const part of leap.cycle) {
+    if (typeof part !== "number") {
+      if (part.location !== at) throw wrong("has an inner one that starts elsewhere");
+      values = follow(system, part, values, inRound, claims);
+      continue;
+    }
+    const transition = system.locations[at].transitions.find(({ target }) => target === part);
+    if (!transition) throw wrong("takes a transition that does not exist");
+    const here = substitution(pairUp(system.locations[at].variables, values));
+    claims.push({
+      denial: and(inRound, not(here(transition.guard))),
+      otherwise: "leaves its cycle",
+    });
+    [at, values] = [part, transition.values.map(here)];
+  }
+  if (at !== leap.location) throw wrong("does not come round");
+  same(values, after(add(round, constant(1n, width))), inRound, "has a wrong closed form");
+  return after(rounds);
+}
+
+/**
+ * The values of the variables of the leap's location after `stretch`, given `state` before it.
+ * Throws unless a run really goes that way.
+ */
+export function* checkLeap(system: System, stretch: Stretch, state: Assignment): Task<Assignment> {
+  const leap = stretch.leap!;
+  if (stepsOf([leap]) !== stretch.steps) throw wrong("differs in length from its stretch");
+  const { variables } = system.locations[leap.location];
+  const inputs = system.locations.flatMap((location) => location.inputs);
+  const known = new Map<Term, Value>([
+    ...pairUp(inputs, inputs.map(evaluator(stretch.inputs))),
+    ...pairUp(variables, variables.map(evaluator(state))),
+  ]);
+  const concrete = given(known);
+  const first = variables.map((each) => each.indexWidth > 0 ? each : concrete(each));
+  const claims: Claim[] = [];
+  const last = follow(system, leap, first, TRUE, claims);
+  for (const { denial, otherwise } of claims) {
+    const formula = concrete(denial);
+    if (formula !== FALSE && (yield* decide(formula))) throw wrong(otherwise);
+  }
+  return pairUp(variables, last.map(evaluator(known)));
+}
