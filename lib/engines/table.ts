@@ -39,6 +39,14 @@ export const ENGINES: readonly EngineEntry[] = [
     thread: 0,
   },
   {
+    name: "sim",
+    load: async () => (await import("./simulation/simulation.ts")).simulation,
+    choices: ["sim"],
+    share: 2,
+    thread: 0,
+    varies: true,
+  },
+  {
     name: "ic3",
     load: async () => (await import("./ic3/ic3.ts")).ic3,
     choices: ["ic3"],

@@ -1,0 +1,166 @@
+// Draws values for inputs. Each run has a mood in which every input keeps to one style, because a
+// bug that needs a hundred small values in a row never shows when each is drawn afresh from all
+// styles (swarm testing: Groce, Zhang, Eide, Chen and Regehr).
+
+import type { Random } from "../../support/random.ts";
+import { mask } from "../../term/bits.ts";
+import { Memory } from "../../term/compile/memory.ts";
+import type { Content, Registers } from "../../term/compile/registers.ts";
+import { NARROW, toWord, type Word } from "../../term/compile/word.ts";
+import { floatBits } from "../../term/float/format.ts";
+import type { Term } from "../../term/term.ts";
+import type { Hints } from "./hints.ts";
+
+/** Listed as often as each should be chosen. */
+const STYLES = [
+  "small",
+  "small",
+  "small",
+  "signed",
+  "flag",
+  "flag",
+  "compared",
+  "compared",
+  "constant",
+  "boundary",
+  "magnitude",
+  "uniform",
+  "echo",
+] as const;
+
+type Style = typeof STYLES[number];
+
+interface Manner {
+  readonly mood: number;
+  /** Without one, each draw picks its own. */
+  readonly style: Style | undefined;
+  /** Small values are below this. */
+  readonly range: number;
+  /** How often a flag is zero. */
+  readonly zeros: number;
+}
+
+const ZERO_RATES = [1 / 2, 1 / 2, 1 / 4, 1 / 8, 1 / 32, 1 / 1024, 0, 3 / 4, 15 / 16];
+const FLOAT_WIDTHS = [16, 32, 64, 80, 128];
+const EXTREMES = [0, Infinity, NaN, Number.MIN_VALUE, Number.MAX_VALUE, 2 ** -149, 2 ** -126]
+  .concat([2 ** 128 - 2 ** 104, 2 ** 24, 2 ** 31, 2 ** 32, 2 ** 53, 2 ** 63]);
+/** How many cells at the start of an array may get values of their own. */
+const ARRAY_PREFIX = 64;
+
+function wordOf(value: number, width: number): Word {
+  if (width > NARROW) return toWord(BigInt(value), width);
+  return width === NARROW ? value : value & (2 ** width - 1);
+}
+
+export class Chooser {
+  #mood: number = 0;
+  #common: Manner | undefined;
+  #rangeBits: number = 1;
+  readonly #manners: Map<Term, Manner> = new Map();
+
+  constructor(readonly hints: Hints, readonly registers: Registers, readonly random: Random) {}
+
+  /** Gives every input a new style, with small values below `2 ** rangeBits`. */
+  changeMood(rangeBits: number): void {
+    this.#mood++;
+    this.#rangeBits = rangeBits;
+    this.#common = this.random.chance(0.4) ? this.#newManner() : undefined;
+  }
+
+  /** A value in the style of the mood. It may echo one of `neighbours`. */
+  draw(input: Term, neighbours: readonly Term[]): Content {
+    let manner = this.#common ?? this.#manners.get(input);
+    if (manner?.mood !== this.#mood) this.#manners.set(input, manner = this.#newManner());
+    return this.#content(input, manner, neighbours);
+  }
+
+  /** A value in any style, for when the mood's were turned down. */
+  improvise(input: Term, neighbours: readonly Term[]): Content {
+    return this.#content(input, this.#newManner(), neighbours);
+  }
+
+  #newManner(): Manner {
+    const { random } = this;
+    return {
+      mood: this.#mood,
+      style: random.chance(0.15) ? undefined : random.pick(STYLES),
+      range: 2 << random.below(this.#rangeBits),
+      zeros: random.pick(ZERO_RATES),
+    };
+  }
+
+  #content(input: Term, manner: Manner, neighbours: readonly Term[]): Content {
+    if (input.indexWidth === 0) return this.#word(input, manner, neighbours);
+    const memory = new Memory(this.#word(input, manner, []), input.indexWidth);
+    const cells = Math.min(manner.range * 4, ARRAY_PREFIX, 2 ** input.indexWidth);
+    if (this.random.chance(0.7)) {
+      for (let k = 0; k < cells; k++) memory.set(k, this.#word(input, manner, []));
+    }
+    return memory;
+  }
+
+  #word(input: Term, manner: Manner, neighbours: readonly Term[]): Word {
+    const { random, hints } = this;
+    const { width } = input;
+    const style = width === 1 ? "flag" : manner.style ?? random.pick(STYLES);
+    if (style === "uniform") {
+      return width <= NARROW ? wordOf(random.int32(), width) : toWord(random.bits(width), width);
+    }
+    const other = style === "echo" && neighbours.length > 0 ? random.pick(neighbours) : undefined;
+    if (other?.width === width && other.indexWidth === 0) {
+      return this.#near(BigInt(this.registers.get(other) as Word), width, 0.4);
+    }
+    if (hints.floats.has(input) && FLOAT_WIDTHS.includes(width)) {
+      const exact = style === "compared" || style === "boundary";
+      return this.#near(floatBits(this.#real(style, manner), width), width, exact ? 0.5 : 0);
+    }
+    switch (style) {
+      case "flag":
+        return wordOf(random.chance(manner.zeros) ? 0 : 1, width);
+      case "signed":
+        return wordOf(random.below(2 * manner.range) - manner.range, width);
+      case "compared":
+        return this.#near(random.pick(hints.thresholds.get(input) ?? hints.integers), width, 0.3);
+      case "constant":
+        return this.#near(random.pick(hints.integers), width, 0.5);
+      case "boundary": {
+        const bits = random.pick([0, width - 1, width - 1, width, random.below(width)]);
+        return this.#near(mask(bits) + BigInt(random.below(2)), width, 0.3);
+      }
+      case "magnitude": {
+        const size = random.bits(1 + random.below(width));
+        return toWord(random.chance(0.25) ? -size : size, width);
+      }
+      default:
+        return wordOf(random.below(manner.range), width);
+    }
+  }
+
+  /** `value`, or with the given probability one of its two neighbours. */
+  #near(value: bigint, width: number, probability: number): Word {
+    const { random } = this;
+    const offset = random.chance(probability) ? random.chance(0.5) ? 1n : -1n : 0n;
+    return toWord(value + offset, width);
+  }
+
+  #real(style: Style, manner: Manner): number {
+    const { random, hints: { reals } } = this;
+    const sign = random.chance(0.4) ? -1 : 1;
+    switch (style) {
+      case "flag":
+        return random.chance(manner.zeros) ? 0 : 1;
+      case "signed":
+        return sign * random.below(manner.range);
+      case "compared":
+        return random.pick(reals);
+      case "boundary":
+        return sign * random.pick(EXTREMES);
+      case "magnitude":
+        return sign * (1 + random.fraction()) * 2 ** (random.below(80) - 40);
+      default: {
+        const [from, to] = [random.pick(reals), random.chance(0.3) ? 0 : random.pick(reals)];
+        return from + (to - from) * random.fraction();
+      }
+    }
+  }
+}

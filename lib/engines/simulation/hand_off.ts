@@ -1,0 +1,152 @@
+// Hands deep states to the solver, which finds the one input in billions that random ones miss.
+// Inputs that were read on the way stay unknowns as long as no loop since has depended on them.
+
+import { failureOf } from "../../encode/flat.ts";
+import type { Trace } from "../../encode/system.ts";
+import { InputCopies, Stepper, traceOf as traceOfSteps, type Visit } from "../../encode/unroll.ts";
+import { decide } from "../../solver/decide.ts";
+import type { Task } from "../../support/task.ts";
+import { and, anyOf, FALSE, fresh, TRUE } from "../../term/build.ts";
+import { contentOf, viewOf } from "../../term/compile/registers.ts";
+import { evaluator } from "../../term/evaluate.ts";
+import type { Assignment, Term, Value } from "../../term/term.ts";
+import { pairUp, substitution, variablesOf } from "../../term/walk.ts";
+import { given } from "../acceleration/dependence.ts";
+import { assignmentOf, type Checkpoint, type History, partsOf, traceOf } from "./history.ts";
+import type { Crossing, Runner } from "./runner.ts";
+import type { World } from "./world.ts";
+
+/** The variables that the loops of `stage` read or change. */
+function activeIn({ system: { locations }, stages }: World, stage: number): Set<Term> {
+  const roots = locations.flatMap(({ transitions }, at) =>
+    transitions
+      .filter(({ target }) => stages[at] === stage && stages[target] === stage)
+      .flatMap(({ target, guard, values }) => [
+        guard,
+        ...locations[target].variables.flatMap((each, k) =>
+          each === values[k] ? [] : [each, values[k]]
+        ),
+      ])
+  );
+  return new Set(variablesOf(roots));
+}
+
+/** A model of `formula` in which `known` holds; none if that takes a large array. */
+function* solveGiven(formula: Term, known: Assignment): Task<Assignment | undefined> {
+  const rest = given(known)(formula);
+  if (rest === FALSE || variablesOf([rest]).some((each) => known.has(each))) return undefined;
+  const model = yield* decide(rest);
+  return model && new Map([...model, ...known]);
+}
+
+/** A concrete run again, with unknowns for the inputs of its crossings. */
+class Retracing {
+  /** When a run with other inputs takes the same crossings. */
+  #path: Term = TRUE;
+  /** The variables whose values depend on unknowns. */
+  #symbolic: Map<Term, Term> = new Map();
+  readonly #known: Map<Term, Value> = new Map();
+  /** What each unknown was in the run. */
+  readonly #original: Map<Term, Value> = new Map();
+  /** By crossing: the unknown for each of its inputs. */
+  readonly #unknowns: Map<History, Map<Term, Term>> = new Map();
+  #lastCrossing: History | undefined;
+
+  constructor(readonly world: World) {}
+
+  /** The values at `checkpoint`, which is in the stage that the last crossing entered. */
+  valuesAt({ state, history }: Checkpoint): Term[] {
+    if (history !== this.#lastCrossing) {
+      const active = activeIn(this.world, this.world.stages[state.at]);
+      for (const [variable, term] of this.#symbolic) {
+        if (!active.has(variable)) continue;
+        this.#symbolic.delete(variable);
+        for (const unknown of variablesOf([term])) {
+          if (this.#original.has(unknown)) this.#known.set(unknown, this.#original.get(unknown)!);
+        }
+      }
+    }
+    return viewOf(state).map((value, k) => {
+      const variable = state.variables[k];
+      if (this.#symbolic.has(variable)) return this.#symbolic.get(variable)!;
+      const copy = fresh("state", variable.width, variable.indexWidth);
+      this.#known.set(copy, value);
+      return copy;
+    });
+  }
+
+  cross({ before, step, target }: Crossing, values: readonly Term[]): void {
+    const { locations } = this.world.system;
+    const { variables, inputs, transitions } = locations[before.state.at];
+    const read = assignmentOf(step.inputs);
+    const unknowns = pairUp(
+      inputs,
+      inputs.map((each) => fresh("input", each.width, each.indexWidth)),
+    );
+    for (const [input, unknown] of unknowns) this.#original.set(unknown, read.get(input)!);
+    const here = substitution(new Map([...pairUp(variables, values), ...unknowns]));
+    const transition = transitions.find((each) => each.target === target)!;
+    this.#path = and(this.#path, here(transition.guard));
+    this.#symbolic = pairUp(locations[target].variables, transition.values.map(here));
+    this.#unknowns.set(step, unknowns);
+    this.#lastCrossing = step;
+  }
+
+  /** A trace that fails within `depth` steps from `checkpoint`, where the state is `values`. */
+  *attack(checkpoint: Checkpoint, values: readonly Term[], depth: number): Task<Trace | undefined> {
+    const stepper = new Stepper(this.world.system), copies = new InputCopies();
+    let frame = new Map<number, Visit>([[checkpoint.state.at, { reached: this.#path, values }]]);
+    const failures: Term[] = [];
+    while (failures.length < depth && frame.size > 0) {
+      const next = new Map<number, Visit>(), input = copies.at(failures.length);
+      failures.push(anyOf([...frame].map(([at, visit]) => stepper.step(at, visit, input, next))));
+      frame = next;
+    }
+    const model = yield* solveGiven(anyOf(failures), this.#known);
+    if (!model) return undefined;
+    const evaluate = evaluator(model), ahead = copies.valuesIn(model);
+    const changed = new Map([...this.#unknowns].map(([step, unknowns]) => [
+      step,
+      new Map([...unknowns].map(([input, unknown]) => [input, evaluate(unknown)])),
+    ]));
+    const steps = failures.findIndex((fails) => evaluate(fails) === 1n) + 1;
+    return [
+      ...traceOf(partsOf(checkpoint.history), changed),
+      ...traceOfSteps(Array.from({ length: steps }, (_, step) => ahead.get(step))),
+    ];
+  }
+}
+
+/** Looks for a failure within `depth` steps of `end`, and of each crossing that led there. */
+export function* handOff(
+  world: World,
+  crossings: readonly Crossing[],
+  end: Checkpoint,
+  depth: number,
+): Task<Trace | undefined> {
+  const retracing = new Retracing(world);
+  for (const crossing of crossings) {
+    const { before } = crossing;
+    const values = retracing.valuesAt(before);
+    const mayFail = failureOf(world.system.locations[before.state.at]) !== FALSE;
+    const trace = mayFail && before.depth > 0
+      ? yield* retracing.attack(before, values, 1)
+      : undefined;
+    if (trace) return trace;
+    retracing.cross(crossing, values);
+  }
+  return yield* retracing.attack(end, retracing.valuesAt(end), depth);
+}
+
+/** Teaches the world inputs that lead from `state` to a location where no run has been. */
+export function* unblock({ world, random }: Runner, { state }: Checkpoint): Task<void> {
+  const { inputs, transitions } = world.system.locations[state.at];
+  const goal = anyOf(
+    transitions.filter(({ target }) => !world.visited[target]).map((t) => t.guard),
+  );
+  const model = yield* solveGiven(goal, pairUp(state.variables, viewOf(state)));
+  if (!model) return;
+  const evaluate = evaluator(model);
+  const values = inputs.map((input) => contentOf(evaluate(input), input));
+  world.learn(state.at, { variables: inputs, values }, random);
+}

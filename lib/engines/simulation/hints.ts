@@ -1,0 +1,83 @@
+// What a system's own terms say about interesting values: its constants, those that each variable
+// is compared with, and which variables are floats.
+
+import type { Location, System } from "../../encode/system.ts";
+import { toSigned } from "../../term/bits.ts";
+import { isFloatOp } from "../../term/evaluate.ts";
+import { floatValue } from "../../term/float/format.ts";
+import type { Term } from "../../term/term.ts";
+import { postOrder } from "../../term/walk.ts";
+
+export interface Hints {
+  /** Signed. */
+  readonly integers: readonly bigint[];
+  readonly reals: readonly number[];
+  /** The signed constants that a variable is compared with, in rising order. */
+  readonly thresholds: ReadonlyMap<Term, readonly bigint[]>;
+  /** Terms that are floats, or arrays of them. */
+  readonly floats: ReadonlySet<Term>;
+}
+
+/** How many terms are searched for the variables behind one comparison. */
+const SEARCH_LIMIT = 24;
+
+/** Every term that a step from `location` may compute. */
+export function rootsOf({ transitions, failures }: Location): Term[] {
+  return [
+    ...transitions.flatMap(({ guard, values }) => [guard, ...values]),
+    ...failures.map(({ guard }) => guard),
+  ];
+}
+
+/** The arguments whose value `term` may pass on unchanged. */
+function passedOn({ op, args }: Term): readonly Term[] {
+  if (op === "ite") return args.slice(1);
+  if (op === "store") return [args[0], args[2]];
+  if (op === "splice") return [args[0], args[3]];
+  return ["zext", "sext", "extract", "select", "filled"].includes(op) ? [args[0]] : [];
+}
+
+export function hintsOf(system: System): Hints {
+  const integers = new Set([0n, 1n]), reals = new Set([1]);
+  const compared = new Map<Term, Set<bigint>>();
+  const floats = new Set(system.floats);
+  for (const { op, args } of postOrder(system.locations.flatMap(rootsOf))) {
+    const readsFloats = isFloatOp(op) && op !== "sitofp" && op !== "uitofp";
+    for (const arg of args) {
+      if (readsFloats) floats.add(arg);
+      if (arg.op !== "const") continue;
+      if (!readsFloats) integers.add(toSigned(arg.value, arg.width));
+      else if (arg.width === 32 || arg.width === 64) reals.add(floatValue(arg.value, arg.width));
+    }
+    const limit = args.find((arg) => arg.op === "const");
+    if (!limit || (op !== "eq" && op !== "ult" && op !== "slt")) continue;
+    const sources = args.filter((arg) => arg !== limit);
+    for (let k = 0; k < Math.min(sources.length, SEARCH_LIMIT); k++) {
+      sources.push(...passedOn(sources[k]));
+      if (sources[k].op !== "var") continue;
+      const known = compared.get(sources[k]) ?? new Set();
+      compared.set(sources[k], known.add(toSigned(limit.value, limit.width)));
+    }
+  }
+  if (floats.size > 0) traceBack(system, floats);
+  const rising = (values: Set<bigint>): bigint[] => [...values].sort((a, b) => a < b ? -1 : 1);
+  return {
+    integers: [...integers],
+    reals: [...reals].filter(Number.isFinite),
+    thresholds: new Map([...compared].map(([variable, values]) => [variable, rising(values)])),
+    floats,
+  };
+}
+
+/** Adds to `terms` all whose value may end up in one of them, in this step or a later one. */
+function traceBack({ locations }: System, terms: Set<Term>): void {
+  const assigned = new Map<Term, Term[]>();
+  for (const { target, values } of locations.flatMap(({ transitions }) => transitions)) {
+    locations[target].variables.forEach((variable, k) => {
+      if (!assigned.get(variable)?.push(values[k])) assigned.set(variable, [values[k]]);
+    });
+  }
+  for (const term of terms) {
+    for (const source of assigned.get(term) ?? passedOn(term)) terms.add(source);
+  }
+}

@@ -1,0 +1,56 @@
+// A long run. It holds its inputs for long stretches, which keeps its trace short and lets
+// compiled code and closed forms do the work, and draws a few new ones in between.
+
+import { sliceOver, type Task } from "../../support/task.ts";
+import type { Leg } from "../acceleration/chart.ts";
+import { START } from "./history.ts";
+import type { Runner } from "./runner.ts";
+
+/** What a drawn step and a search for leaps cost, counted in held steps. */
+const STEP_COST = 32, CHART_COST = 50_000;
+/** A loop that is left within this many steps is not worth a search for leaps. */
+const FIRST_HOLD = 256;
+/** A run that idles this often in a row is taken to be stuck. */
+const MAX_IDLES = 4;
+
+export interface Observer {
+  /** Called at moments that lie further and further apart. */
+  pause(): void;
+  leap(leg: Leg): void;
+}
+
+/** Runs from the start for the cost of about `effort` held steps. */
+export function* journey(runner: Runner, effort: number, observer?: Observer): Task<void> {
+  const { machine, random, world: { stages } } = runner;
+  runner.crossings = [];
+  runner.resume(START);
+  runner.draw(machine.inputs);
+  // Some runs hold each choice for as long as it lasts, some never do, and the rest lie between.
+  const longestHold = random.pick([Infinity, Infinity, effort, Math.sqrt(effort), 0]);
+  let idles = 0;
+  while (effort > 0 && idles < MAX_IDLES) {
+    const burst = longestHold === Infinity ? 1 : 1 << random.below(5);
+    for (let k = 0; k < burst; k++, effort -= STEP_COST) {
+      if (!runner.step()) return;
+      observer?.pause();
+    }
+    if (sliceOver()) yield;
+    const fixed = machine.places[machine.at].inputs.length === 0;
+    let left = fixed && longestHold === 0 ? FIRST_HOLD : longestHold ** random.fraction();
+    left = Math.floor(Math.min(left, effort));
+    for (let span = FIRST_HOLD; left > 0 && effort > 0; span *= 4) {
+      const [depth, stage] = [runner.depth, stages[machine.at]];
+      const held = yield* runner.hold(Math.min(left, span));
+      effort -= runner.depth - depth;
+      left -= runner.depth - depth;
+      if (runner.status === "failed") return;
+      observer?.pause();
+      if (!held || stages[machine.at] !== stage || left <= 0) break;
+      const outcome = yield* runner.leap(observer?.leap);
+      effort -= CHART_COST;
+      idles = outcome === "idle" ? idles + 1 : 0;
+      if (outcome === "idle") break;
+      if (outcome === "leapt") span = 1;
+    }
+  }
+}

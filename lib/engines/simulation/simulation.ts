@@ -1,0 +1,137 @@
+// Finds bugs by running the compiled system. Several searches take turns on one machine, since
+// each finds what the others cannot and nothing tells in advance which kind of bug there is.
+
+import type { Trace } from "../../encode/system.ts";
+import { cancel, runSlice, sliceOver, type Task, within } from "../../support/task.ts";
+import type { Saved } from "../../term/compile/registers.ts";
+import type { Answer, Engine, EngineContext } from "../engine.ts";
+import { handOff, unblock } from "./hand_off.ts";
+import { type Checkpoint, partsOf, START, traceOf } from "./history.ts";
+import { journey } from "./journey.ts";
+import { Archive } from "./novelty.ts";
+import { type Crossing, Runner } from "./runner.ts";
+import { shrink } from "./shrink.ts";
+import { World } from "./world.ts";
+
+/** Ends with a failing trace, or with nothing once it has nothing more to try. */
+type Search = Task<Trace | undefined>;
+
+/** The ends of long runs that wait for the solver. */
+type Backlog = { crossings: readonly Crossing[]; end: Checkpoint }[];
+
+/** How many steps pass between two looks at the clock. */
+const STEPS_PER_LOOK = 16;
+const BACKLOG_SIZE = 4;
+/** Each search's first turn and its longest, in milliseconds. */
+const FIRST_TURN = 1, LONGEST_TURN = 16;
+
+function failingTrace(runner: Runner): Trace {
+  return traceOf(shrink(runner.world, partsOf(runner.history)));
+}
+
+/** The `index`th term, from 1, of 1 1 2 1 1 2 4 ...: restarts within a log factor of the best. */
+function luby(index: number): number {
+  for (;;) {
+    const power = 2 ** (31 - Math.clz32(index));
+    if (index === 2 * power - 1) return power;
+    index -= power - 1;
+  }
+}
+
+/** Runs from the start with new inputs in every step: short ones with small values first. */
+function* shortRuns(runner: Runner): Search {
+  for (let run = 1, steps = 0;; run++) {
+    runner.chooser.changeMood(Math.min(32 - Math.clz32(run), 10));
+    runner.resume(START);
+    for (let left = 32 * luby(run); left > 0 && runner.status === "running"; left--) {
+      if (++steps % STEPS_PER_LOOK === 0 && sliceOver()) yield;
+      runner.step();
+    }
+    if (runner.status === "failed") return failingTrace(runner);
+    if (runner.machine.inputs.length === 0) return undefined;
+  }
+}
+
+/** Journeys with the effort that `effortOf` gives each. */
+function* longRuns(runner: Runner, effortOf: (run: number) => number, backlog: Backlog): Search {
+  for (let run = 1, unfinished = 1;; run++) {
+    runner.chooser.changeMood(Math.min(4 + run, 20));
+    yield* journey(runner, effortOf(unfinished));
+    if (runner.status === "failed") return failingTrace(runner);
+    if (runner.status === "running") unfinished++;
+    else if (runner.machine.inputs.length === 0) return undefined;
+    backlog.push({ crossings: runner.crossings!, end: runner.checkpoint() });
+    // Deep states are the dear ones.
+    backlog.sort((a, b) => a.end.depth - b.end.depth).splice(0, backlog.length - BACKLOG_SIZE);
+    if (sliceOver()) yield;
+  }
+}
+
+function* excursions(runner: Runner, archive: Archive): Search {
+  while (runner.machine.inputs.length > 0) {
+    runner.chooser.changeMood(6);
+    archive.explore(runner);
+    if (runner.status === "failed") return failingTrace(runner);
+    if (sliceOver()) yield;
+  }
+  return undefined;
+}
+
+function* solving(runner: Runner, archive: Archive, backlog: Backlog): Search {
+  const { world } = runner;
+  for (let round = 1; world.machine.inputs.length > 0; round++) {
+    // The solver is slow to start, so runs have the first turn to themselves.
+    if (round === 1 || sliceOver()) yield;
+    const { crossings, end } = (round % 2 === 1 && backlog.pop()) ||
+      { crossings: [], end: archive.pick(runner) };
+    const effort = luby(round);
+    yield* within(20 * effort, unblock(runner, end));
+    const trace = yield* within(20 * effort, handOff(world, crossings, end, 1 + effort));
+    if (trace) return trace;
+  }
+  return undefined;
+}
+
+/** A search, its share of the time, and the machine as it left it. */
+interface Turn {
+  readonly search: Search;
+  readonly share: number;
+  left?: { at: number; registers: Saved };
+}
+
+function* simulate({ system, variant }: EngineContext): Task<Answer | undefined> {
+  const world = new World(system);
+  const { machine } = world;
+  let seed = variant << 8;
+  const runner = (): Runner => new Runner(world, seed++);
+  const archive = new Archive(world), backlog: Backlog = [];
+  const turns = new Set<Turn>([
+    { search: shortRuns(runner()), share: 1 },
+    { search: longRuns(runner(), (run) => 2 ** (15 + 3 * run), backlog), share: 1 },
+    { search: excursions(runner(), archive), share: 1.5 },
+    { search: longRuns(runner(), (run) => 2 ** 16 * luby(run), backlog), share: 0.5 },
+    { search: solving(runner(), archive, backlog), share: 0.5 },
+  ]);
+  try {
+    for (let length = FIRST_TURN; turns.size > 0; length = Math.min(2 * length, LONGEST_TURN)) {
+      for (const turn of turns) {
+        if (turn.left) {
+          machine.at = turn.left.at;
+          machine.registers.restore(turn.left.registers);
+        }
+        const step = runSlice(turn.search, length * turn.share);
+        if (step.value) return { verdict: "unsafe", trace: step.value };
+        if (step.done) turns.delete(turn);
+        const live = [...machine.places[machine.at].variables, ...machine.inputs];
+        turn.left = { at: machine.at, registers: machine.registers.save(live) };
+        if (sliceOver()) yield;
+      }
+    }
+    return undefined;
+  } finally {
+    for (const { search } of turns) cancel(search);
+  }
+}
+
+/** Random, boundary and learnt inputs, closed forms and a solver for deep states. Never proves. */
+export const simulation: Engine = simulate;
