@@ -47,7 +47,7 @@ export function afford({ budget, repeats }: Scope, choices: number): boolean {
 }
 
 /** Calls one of `options`, each with a chance in proportion to its weight. */
-export function choose<T>(random: Random, options: readonly (readonly [number, () => T])[]): T {
+export function choose(random: Random, options: readonly (readonly [number, () => Code])[]): Code {
   let roll = random.below(options.reduce((sum, [weight]) => sum + weight, 0));
   return options.find(([weight]) => (roll -= weight) < 0)![1]();
 }

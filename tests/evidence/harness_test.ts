@@ -1,0 +1,85 @@
+import type { CheckOptions } from "../../lib/api/options.ts";
+import { findClang } from "../../lib/clang/find.ts";
+import { encode } from "../../lib/encode/encode.ts";
+import { writeHarness } from "../../lib/evidence/harness.ts";
+import type { Counterexample } from "../../lib/evidence/replay.ts";
+import { execute } from "../../scripts/execute.ts";
+import { deepEqual, equal, match, ok } from "../assert.ts";
+import { checked, lowered, withDeclarations } from "./programs.ts";
+
+const compiler = findClang(undefined);
+
+/** Builds the harness with the command in its first comment, and gives it and its run's errors. */
+async function reproduce(body: string, evidence: Counterexample, entry?: string, name = "test.c") {
+  const cwd = await Deno.makeTempDir();
+  try {
+    await Deno.mkdir(`${cwd}/${name}`.replace(/[^/]*$/, ""), { recursive: true });
+    await Deno.writeTextFile(`${cwd}/${name}`, withDeclarations(body));
+    const options = { harnessPath: "harness.c", compileArguments: [name], compiler, entry };
+    const harness = await writeHarness(evidence, options);
+    await Deno.writeTextFile(`${cwd}/harness.c`, harness);
+    const ran = await execute(["sh", "-c", /^ \* {3}(.+)$/m.exec(harness)![1]], { cwd });
+    ok(!ran.success, ran.stderr);
+    return { harness, errors: ran.stderr };
+  } finally {
+    await Deno.remove(cwd, { recursive: true });
+  }
+}
+
+const BUGS: [what: string, body: string, options?: CheckOptions][] = [
+  [
+    "an overflow",
+    "int main(void) { int a = nondet_int(), b = nondet_int();\nreturn a < -5 && b < 0 ? a + b : 0; }",
+  ],
+  [
+    "a call of an error function that does nothing",
+    "void reach_error(void) {} int main(void) { if (nondet_uint() == 4000000000u)\nreach_error(); }",
+  ],
+  [
+    "floats that need their exact bits",
+    `int main(void) { union { float f; unsigned u; } a = {nondet_float()}, b = {nondet_float()};
+     assert(a.u != 0xffc00123 || b.u != 3); }`,
+  ],
+  [
+    "a second allocation that fails",
+    "int main(void) { int *p = malloc(4); if (!p) return 0; int *q = malloc(4);\n*q = 1; }",
+  ],
+  [
+    "a use after free",
+    "int main(void) { int *p = malloc(4); if (!p) return 0; if (nondet_int() == 7) free(p);\n*p = 1; }",
+  ],
+  [
+    "the arguments of a function and extern variables",
+    `extern short offset; extern int table[4]; void absent(void); void other(void) { absent(); } void f(signed char c, int unused, long long n) {
+     assert(c != -3 || n != offset || offset != -300 || table[2] != 77777); } int main(void) {}`,
+    { function: "f" },
+  ],
+];
+
+for (const [what, body, options] of BUGS) {
+  Deno.test(`a harness reproduces ${what}`, async () => {
+    const { evidence, violation, uncontrolled } = await checked("unsafe", body, options);
+    equal(violation.line, 2);
+    deepEqual(uncontrolled, []);
+    match((await reproduce(body, evidence, options?.function)).errors, /test\.c:2\b/);
+  });
+}
+
+Deno.test("millions of inputs take a few lines, and a file's name stays text", async () => {
+  const body =
+    `int main(void) { for (int i = 0; i < 3000000; i++) { if (nondet_int() != 1) return 0; if (nondet_int() != 2) return 0; }
+    assert(0); }`;
+  const program = (await lowered(body))(0);
+  const system = encode(program, { encoding: "large" });
+  const inputs = new Map(system.locations[1].inputs.map((input, at) => [input, BigInt(at + 1)]));
+  const check = program.checks.findIndex(({ kind }) => kind === "assert");
+  const evidence = { program, system, check, trace: [{ inputs, steps: 3_000_002n }] };
+  const { harness, errors } = await reproduce(body, evidence, "main", "it's $(exit)*/test.c");
+  ok(harness.length < 4000);
+  match(errors, /test\.c:2\b.*Assertion/);
+});
+
+Deno.test("the result names the values that no harness can set", async () => {
+  const result = await checked("unsafe", "int main(void) { int unset, idle; assert(unset != 5); }");
+  deepEqual(result.uncontrolled, ["unset"]);
+});
