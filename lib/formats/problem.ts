@@ -9,6 +9,9 @@ import type { Assignment } from "../term/term.ts";
 /** The most variables that a file may declare for one state. */
 export const MAX_VARIABLES: number = 10_000_000;
 
+/** How many terms a reader builds before it asks whether to pause. */
+export const TERMS_PER_CLOCK_READ: number = 1024;
+
 /** A reachability problem read from a file. */
 export interface Problem {
   readonly format: "dimspec" | "aiger";

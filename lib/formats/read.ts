@@ -1,6 +1,7 @@
 // The entry to the readers: unpacks and decodes a file, and tells its format by its content.
 
 import { InputError } from "../support/errors.ts";
+import { sliceOver, type Task } from "../support/task.ts";
 import { decodeText, utf16Encoding } from "../support/text.ts";
 import { parseAiger } from "./aiger/parse.ts";
 import { aigerProblem } from "./aiger/problem.ts";
@@ -29,15 +30,17 @@ const OTHER_FORMATS: readonly (readonly [RegExp, string])[] = [
 ];
 
 /** Reads DimSpec or AIGER, gzipped or not. `name` is for messages. Throws `InputError`. */
-export function readProblem(file: Uint8Array, name: string): Problem {
+export function* readProblem(file: Uint8Array, name: string): Task<Problem> {
   const unpacked = file[0] === 0x1f && file[1] === 0x8b ? gunzip(file, name) : file;
   if (unpacked.length > MAX_INPUT_BYTES) throw tooLarge(name);
   const bytes = asAscii(unpacked);
   const head = String.fromCharCode(...bytes.subarray(0, 4096));
-  if (/^\s*a[ai]g\s/.test(head)) return aigerProblem(parseAiger(bytes, name));
+  if (/^\s*a[ai]g\s/.test(head)) return yield* aigerProblem(parseAiger(bytes, name));
   const other = OTHER_FORMATS.find(([start]) => start.test(head));
   if (other) throw new InputError(`${name}: the file ${other[1]}`);
-  return dimspecProblem(parseDimspec(bytes, name));
+  const formula = parseDimspec(bytes, name);
+  if (sliceOver()) yield;
+  return yield* dimspecProblem(formula);
 }
 
 function gunzip(bytes: Uint8Array, name: string): Uint8Array {

@@ -7,7 +7,8 @@ import { evaluator } from "../../lib/term/evaluate.ts";
 import type { Term, Value } from "../../lib/term/term.ts";
 
 export function read(text: string | Uint8Array): Problem {
-  return readProblem(typeof text === "string" ? new TextEncoder().encode(text) : text, "f");
+  const bytes = typeof text === "string" ? new TextEncoder().encode(text) : text;
+  return runToEnd(readProblem(bytes, "f"));
 }
 
 /** A shortest failing run of a system of 1-bit inputs. */

@@ -2,13 +2,14 @@
 // constraint. Constraints hold in every state of a path, the bad one included.
 
 import type { Location } from "../../encode/system.ts";
+import { sliceOver, type Task } from "../../support/task.ts";
 import { allOf, and, anyOf, bool, FALSE, not, variable } from "../../term/build.ts";
 import type { Assignment, Term } from "../../term/term.ts";
-import { pathsBy, type Problem, type Step } from "../problem.ts";
+import { pathsBy, type Problem, type Step, TERMS_PER_CLOCK_READ } from "../problem.ts";
 import type { Aiger } from "./parse.ts";
 
 /** The system whose failure is reachable exactly if one of the bad states of `file` is. */
-export function aigerProblem(file: Aiger): Problem {
+export function* aigerProblem(file: Aiger): Task<Problem> {
   const { nexts, resets, operands } = file;
   const firstLatch = file.inputs + 1, firstGate = firstLatch + nexts.length;
   const cone = coneOf(file);
@@ -18,6 +19,7 @@ export function aigerProblem(file: Aiger): Problem {
   const inputs: number[] = [], latches: number[] = [];
   terms[0] = FALSE;
   for (let index = 1; index < cone.length; index++) {
+    if (index % TERMS_PER_CLOCK_READ === 0 && sliceOver()) yield;
     if (!cone[index]) continue;
     if (index < firstGate) {
       terms[index] = variable(`aiger.x${index}`, 1);

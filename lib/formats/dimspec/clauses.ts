@@ -6,9 +6,12 @@ export class Clauses {
   /** Clause `c` is `literals` from `starts[c]` up to `starts[c + 1]`. */
   readonly literals: Int32Array;
   readonly starts: Int32Array;
-  /** Variable `v` is in the clauses `occurrences` from `firsts[v]` up to `firsts[v + 1]`. */
-  private readonly occurrences: Int32Array;
-  private readonly firsts: Int32Array;
+  /**
+   * Variable `v` is in the clauses `occurrences` from `firsts[v]` up to `firsts[v + 1]`: `c` where
+   * it is positive, `~c` where it is negative.
+   */
+  readonly occurrences: Int32Array;
+  readonly firsts: Int32Array;
 
   /** `section` holds clauses over the variables 1 to `variables`, each ended by 0. */
   constructor(section: Int32Array, readonly variables: number) {
@@ -52,14 +55,8 @@ export class Clauses {
     return this.firsts[variable + 1] > this.firsts[variable];
   }
 
-  /** The clauses that have `variable`: `c` where it is positive, `~c` where it is negative. */
-  of(variable: number): Int32Array {
-    return this.occurrences.subarray(this.firsts[variable], this.firsts[variable + 1]);
-  }
-
-  /** The literals of `clause`. */
-  at(clause: number): Int32Array {
-    return this.literals.subarray(this.starts[clause], this.starts[clause + 1]);
+  length(clause: number): number {
+    return this.starts[clause + 1] - this.starts[clause];
   }
 }
 

@@ -7,7 +7,9 @@
 // multiplexers, equivalences, units and guarded assignments, and settling in order rules out
 // cycles. When nothing is forced, one more variable becomes a free input.
 
+import { sliceOver, type Task } from "../../support/task.ts";
 import type { Clauses } from "./clauses.ts";
+import { Probe } from "./probe.ts";
 
 /** How a section's unknown variables get their values, and which clauses remain to be met. */
 export interface Gates {
@@ -22,82 +24,83 @@ export interface Gates {
   readonly constraints: readonly number[];
 }
 
-/** Decisions in one test of whether a variable is forced: enough for a 16-way multiplexer. */
-const MAX_DECISIONS = 16;
-/** Rounds of unit propagation after each decision. */
-const MAX_ROUNDS = 4;
 /** A variable is tested after each new clause up to this many, then whenever they have doubled. */
 const ALWAYS_TESTED = 16;
+const TESTS_PER_CLOCK_READ = 1024;
 
 /** Splits `clauses` into definitions and constraints, given the variables that are `known`. */
-export function recoverGates(clauses: Clauses, known: (variable: number) => boolean): Gates {
+export function recoverGates(clauses: Clauses, known: (variable: number) => boolean): Task<Gates> {
   return new Recovery(clauses).run(known);
 }
 
 class Recovery {
   private readonly free: number[] = [];
   private readonly definitions: number[] = [];
+  private readonly probe: Probe;
   private readonly settled: Uint8Array;
-  /** 1 or -1 for a constant, and for a variable that the running test has assigned; else 0. */
-  private readonly values: Int8Array;
   private readonly implied: Uint8Array;
   /** For each clause, how many of its variables are unsettled. */
   private readonly unsettled: Int32Array;
-  /** For each variable, the clauses that wait for it alone, as `c` or `~c` by its sign in them. */
-  private readonly waiting: (number[] | undefined)[];
-  private readonly queue: number[] = [];
-  private readonly queued: Uint8Array;
+  /**
+   * The clauses that wait for one variable alone are a linked list. A link is `c + 1` for clause
+   * `c`, negated if the variable is negative in it; 0 ends the list.
+   */
+  private readonly firstWaiting: Int32Array;
+  private readonly nextWaiting: Int32Array;
+  private readonly waitingCount: Int32Array;
+  /** The count at the last test. */
   private readonly testedWith: Int32Array;
-  private decisionsLeft: number = 0;
+  /** Variables to test. It may have repeats. */
+  private readonly pending: number[] = [];
+  private tests: number = 0;
 
   constructor(private readonly clauses: Clauses) {
     const size = clauses.variables + 1;
+    this.probe = new Probe(clauses);
     this.settled = new Uint8Array(size);
-    this.values = new Int8Array(size);
-    this.queued = new Uint8Array(size);
+    this.firstWaiting = new Int32Array(size);
+    this.waitingCount = new Int32Array(size);
     this.testedWith = new Int32Array(size);
-    this.waiting = new Array(clauses.count > 0 ? size : 0);
     this.implied = new Uint8Array(clauses.count);
     this.unsettled = new Int32Array(clauses.count);
+    this.nextWaiting = new Int32Array(clauses.count);
   }
 
-  run(known: (variable: number) => boolean): Gates {
-    const { clauses, settled } = this;
+  *run(known: (variable: number) => boolean): Task<Gates> {
+    const { clauses, settled, implied } = this;
     const unknown: number[] = [];
     for (let clause = 0; clause < clauses.count; clause++) {
-      this.unsettled[clause] = clauses.starts[clause + 1] - clauses.starts[clause];
-      if (this.unsettled[clause] === 1) this.wake(clause);
+      if ((this.unsettled[clause] = clauses.length(clause)) === 1) this.wake(clause);
     }
     for (let variable = 1; variable <= clauses.variables; variable++) {
       if (!clauses.has(variable)) continue;
       if (known(variable)) this.settle(variable);
       else unknown.push(variable);
     }
-    this.defineForced();
+    yield* this.defineForced();
     // Encoders number inputs before gates; where one does not, spare the evident gates.
     for (const spareGates of [true, false]) {
       for (const variable of unknown) {
-        if (settled[variable] || this.define(variable)) {
-          this.defineForced();
-        } else if (!spareGates || !this.isAndOutput(variable)) {
+        if (settled[variable]) continue;
+        if (!this.define(variable) && !(spareGates && this.isAndOutput(variable))) {
           this.free.push(variable);
           this.settle(variable);
-          this.defineForced();
         }
+        yield* this.defineForced();
       }
     }
     const constraints: number[] = [];
-    this.implied.forEach((implied, clause) => implied || constraints.push(clause));
+    for (let at = 0; at < clauses.count; at++) if (!implied[at]) constraints.push(at);
     return { free: this.free, definitions: this.definitions, constraints };
   }
 
   private settle(variable: number): void {
+    const { occurrences, firsts } = this.clauses;
+    const value = this.probe.values[variable];
     this.settled[variable] = 1;
-    this.waiting[variable] = undefined;
-    const value = this.values[variable];
-    for (const occurrence of this.clauses.of(variable)) {
-      const clause = occurrence < 0 ? ~occurrence : occurrence;
-      if (value === (occurrence < 0 ? -1 : 1)) this.implied[clause] = 1;
+    for (let at = firsts[variable]; at < firsts[variable + 1]; at++) {
+      const negative = occurrences[at] < 0, clause = negative ? ~occurrences[at] : occurrences[at];
+      if (value === (negative ? -1 : 1)) this.implied[clause] = 1;
       if (--this.unsettled[clause] === 1 && !this.implied[clause]) this.wake(clause);
     }
   }
@@ -107,140 +110,79 @@ class Recovery {
     const { literals, starts } = this.clauses;
     let at = starts[clause];
     while (this.settled[Math.abs(literals[at])]) at++;
-    const variable = Math.abs(literals[at]);
-    const count = (this.waiting[variable] ??= []).push(literals[at] > 0 ? clause : ~clause);
-    if (this.queued[variable]) return;
+    const variable = Math.abs(literals[at]), count = ++this.waitingCount[variable];
+    this.nextWaiting[clause] = this.firstWaiting[variable];
+    this.firstWaiting[variable] = literals[at] > 0 ? clause + 1 : -clause - 1;
     // A long clause completes a wide gate, and its length pays for the test.
-    const affordable = ALWAYS_TESTED + starts[clause + 1] - starts[clause];
-    if (count > affordable && count < 2 * this.testedWith[variable]) return;
-    this.queued[variable] = 1;
-    this.queue.push(variable);
+    const affordable = ALWAYS_TESTED + this.clauses.length(clause);
+    if (count <= affordable || count >= 2 * this.testedWith[variable]) this.pending.push(variable);
   }
 
-  private defineForced(): void {
-    for (const variable of this.queue) {
-      this.queued[variable] = 0;
-      this.define(variable);
+  /** Breadth first, so that a gate's clauses have all arrived before those of others do. */
+  private *defineForced(): Task<void> {
+    const { pending } = this;
+    for (let at = 0; at < pending.length; at++) {
+      if (!this.settled[pending[at]]) this.define(pending[at]);
+      if (++this.tests % TESTS_PER_CLOCK_READ === 0 && sliceOver()) yield;
     }
-    this.queue.length = 0;
+    pending.length = 0;
   }
 
   /** Defines and settles `variable` if the clauses that wait for it force its value. */
   private define(variable: number): boolean {
-    const waiting = this.waiting[variable];
-    if (!waiting) return false;
-    this.testedWith[variable] = waiting.length;
-    const positive: number[] = [], negative: number[] = [];
-    for (const entry of waiting) {
-      if (entry < 0) negative.push(~entry);
-      else positive.push(entry);
+    const { probe } = this;
+    if (this.testedWith[variable] === this.waitingCount[variable]) return false;
+    this.testedWith[variable] = this.waitingCount[variable];
+    const all: number[] = [], positive: number[] = [], negative: number[] = [];
+    let sign = 0;
+    for (let link = this.firstWaiting[variable]; link !== 0;) {
+      const clause = Math.abs(link) - 1;
+      if (probe.openLiterals(clause, variable) === 0) sign = Math.sign(link);
+      all.push(clause);
+      (link > 0 ? positive : negative).push(clause);
+      link = this.nextWaiting[clause];
     }
-    const sign = this.constantSign(positive, variable) - this.constantSign(negative, variable);
     if (sign !== 0) {
-      this.values[variable] = sign;
+      probe.values[variable] = sign;
       this.definitions.push(sign * variable, 0);
-    } else {
-      if (positive.length === 0 || negative.length === 0) return false;
-      this.decisionsLeft = MAX_DECISIONS;
-      if (!this.refutes(positive.concat(negative), variable)) return false;
-      // Either side will do. For an AND gate, the one with more clauses lists the operands.
-      const [side, other] = negative.length >= positive.length
-        ? [negative, positive]
-        : [positive, negative];
-      this.definitions.push(side === negative ? variable : -variable, side.length);
-      for (const clause of side) {
-        this.definitions.push(clause);
-        this.implied[clause] = 1;
-      }
-      for (const clause of other) {
-        if (this.clashesWithAll(clause, side, variable)) this.implied[clause] = 1;
-      }
-    }
+    } else if (all.length === 1 || !probe.refutes(all, variable)) return false;
+    // Either side will do. For an AND gate, the one with more clauses lists the operands.
+    else if (negative.length >= positive.length) this.record(variable, negative, positive);
+    else this.record(-variable, positive, negative);
     this.settle(variable);
     return true;
   }
 
-  /** 1 if constants falsify one of `side` apart from `variable`; else 0. */
-  private constantSign(side: readonly number[], variable: number): number {
-    return side.some((clause) => this.openLiterals(clause, variable) === 0) ? 1 : 0;
-  }
-
-  /** How many literals of `clause`, apart from `skipped`, have no value; -1 if one is true. */
-  private openLiterals(clause: number, skipped: number): number {
-    const { literals, starts } = this.clauses;
-    let open = 0;
-    for (let at = starts[clause]; at < starts[clause + 1]; at++) {
-      const literal = literals[at], variable = Math.abs(literal);
-      if (this.values[variable] * literal > 0) return -1;
-      if (this.values[variable] === 0 && variable !== skipped) open++;
+  /** Defines `literal` by the clauses `side`, which have its negation; the `others` have it. */
+  private record(literal: number, side: readonly number[], others: readonly number[]): void {
+    this.definitions.push(literal, side.length);
+    for (const clause of side) {
+      this.definitions.push(clause);
+      this.implied[clause] = 1;
     }
-    return open;
-  }
-
-  private firstOpen(clause: number, skipped: number): number {
-    const { literals, starts } = this.clauses;
-    let at = starts[clause];
-    while (this.values[Math.abs(literals[at])] !== 0 || Math.abs(literals[at]) === skipped) at++;
-    return literals[at];
-  }
-
-  /** A small DPLL search: true only if `set`, without the variable `skipped`, is unsatisfiable. */
-  private refutes(set: readonly number[], skipped: number): boolean {
-    const assigned: number[] = [];
-    let conflict = false, branch = 0;
-    for (let round = 0, before = -1; round < MAX_ROUNDS && assigned.length > before; round++) {
-      before = assigned.length;
-      branch = 0;
-      for (const clause of set) {
-        const open = this.openLiterals(clause, skipped);
-        if (open < 0) continue;
-        if ((conflict = open === 0)) break;
-        const literal = this.firstOpen(clause, skipped);
-        if (open > 1) branch ||= Math.abs(literal);
-        else {
-          this.values[Math.abs(literal)] = Math.sign(literal);
-          assigned.push(Math.abs(literal));
-        }
-      }
-      if (conflict) break;
+    for (const clause of others) {
+      if (this.probe.clashesWithAll(clause, side, Math.abs(literal))) this.implied[clause] = 1;
     }
-    if (!conflict && branch !== 0 && this.values[branch] === 0 && this.decisionsLeft-- > 0) {
-      assigned.push(branch);
-      conflict = [1, -1].every((value) => {
-        this.values[branch] = value;
-        return this.refutes(set, skipped);
-      });
-    }
-    for (const variable of assigned) this.values[variable] = 0;
-    return conflict;
-  }
-
-  /** Whether all resolvents of `clause` with `side` on `pivot` are tautologies. */
-  private clashesWithAll(clause: number, side: readonly number[], pivot: number): boolean {
-    const { clauses, values } = this;
-    const assigned = clauses.at(clause).filter((literal) =>
-      Math.abs(literal) !== pivot && values[Math.abs(literal)] === 0
-    );
-    for (const literal of assigned) values[Math.abs(literal)] = -Math.sign(literal);
-    const clashes = side.every((other) => this.openLiterals(other, pivot) < 0);
-    for (const literal of assigned) values[Math.abs(literal)] = 0;
-    return clashes;
   }
 
   /** Whether `variable` has the clauses of the output of an AND or OR gate. */
   private isAndOutput(variable: number): boolean {
-    const { clauses } = this;
-    const occurrences = clauses.of(variable);
+    const { literals, starts, occurrences, firsts } = this.clauses;
     return [variable, -variable].some((output) => {
-      const operands = new Set<number>(), long: Int32Array[] = [];
-      for (const occurrence of occurrences) {
-        const clause = clauses.at(occurrence < 0 ? ~occurrence : occurrence);
-        if (occurrence < 0 === output < 0) {
-          if (clause.length > 2) long.push(clause);
-        } else if (clause.length === 2) operands.add(clause[0] + clause[1] + output);
+      const operands = new Set<number>(), long: number[] = [];
+      for (let at = firsts[variable]; at < firsts[variable + 1]; at++) {
+        const negative = occurrences[at] < 0,
+          clause = negative ? ~occurrences[at] : occurrences[at];
+        const length = this.clauses.length(clause), start = starts[clause];
+        if (negative === output < 0) {
+          if (length > 2) long.push(clause);
+        } else if (length === 2) operands.add(literals[start] + literals[start + 1] + output);
       }
       return operands.size > 1 &&
-        long.some((clause) => clause.every((each) => each === output || operands.has(-each)));
+        long.some((clause) =>
+          literals.subarray(starts[clause], starts[clause + 1])
+            .every((literal) => literal === output || operands.has(-literal))
+        );
     });
   }
 }

@@ -3,9 +3,10 @@
 // one reads (in `u`, `g`, or unprimed in `t`). The others are gates or inputs of a single step.
 
 import type { Location } from "../../encode/system.ts";
-import { allOf, and, anyOf, not, variable } from "../../term/build.ts";
+import { sliceOver, type Task } from "../../support/task.ts";
+import { allOf, and, FALSE, not, or, TRUE, variable } from "../../term/build.ts";
 import type { Assignment, Term } from "../../term/term.ts";
-import { pathsBy, type Problem, type Step } from "../problem.ts";
+import { pathsBy, type Problem, type Step, TERMS_PER_CLOCK_READ } from "../problem.ts";
 import { Clauses, satisfies } from "./clauses.ts";
 import { type Gates, recoverGates } from "./gates.ts";
 import type { Dimspec, SectionName } from "./parse.ts";
@@ -15,39 +16,48 @@ type Terms = (Term | undefined)[];
 
 /** One section, as a function from known variables and inputs to its other variables. */
 class Section {
-  private readonly gates: Gates;
   private readonly inputs: readonly Term[];
 
   constructor(
     private readonly name: SectionName,
     private readonly file: Dimspec,
     private readonly clauses: Clauses,
-    known: (index: number) => boolean,
+    private readonly gates: Gates,
   ) {
-    this.gates = recoverGates(clauses, known);
-    this.inputs = this.gates.free.map((index) => variable(`dimspec.${name}${index}`, 1));
+    this.inputs = gates.free.map((index) => variable(`dimspec.${name}${index}`, 1));
   }
 
   /** Adds the section's variables to `terms` and `inputs`; returns when its clauses hold. */
-  build(terms: Terms, inputs: Term[]): Term {
-    const { literals, starts } = this.clauses;
+  *build(terms: Terms, inputs: Term[]): Task<Term> {
     const { free, definitions, constraints } = this.gates;
-    const clauseTerm = (clause: number, without: number): Term => {
-      const parts: Term[] = [];
-      for (let at = starts[clause]; at < starts[clause + 1]; at++) {
-        const literal = literals[at];
-        if (literal !== without) parts.push(literal > 0 ? terms[literal]! : not(terms[-literal]!));
-      }
-      return anyOf(parts);
-    };
     free.forEach((index, at) => inputs.push(terms[index] = this.inputs[at]));
-    for (let at = 0; at < definitions.length;) {
+    for (let at = 0, built = 0; at < definitions.length;) {
       const literal = definitions[at++], count = definitions[at++];
-      const side = definitions.slice(at, at += count);
-      const holds = allOf(side.map((clause) => clauseTerm(clause, -literal)));
+      let holds = TRUE;
+      for (const end = at + count; at < end; at++) {
+        holds = and(holds, this.clauseTerm(terms, definitions[at], -literal));
+      }
       terms[Math.abs(literal)] = literal > 0 ? holds : not(holds);
+      if (++built % TERMS_PER_CLOCK_READ === 0 && sliceOver()) yield;
     }
-    return allOf(constraints.map((clause) => clauseTerm(clause, 0)));
+    let all = TRUE;
+    for (let at = 0; at < constraints.length; at++) {
+      all = and(all, this.clauseTerm(terms, constraints[at], 0));
+      if (at % TERMS_PER_CLOCK_READ === 0 && sliceOver()) yield;
+    }
+    return all;
+  }
+
+  private clauseTerm(terms: Terms, clause: number, without: number): Term {
+    const { literals, starts } = this.clauses;
+    let any: Term | undefined;
+    for (let at = starts[clause]; at < starts[clause + 1]; at++) {
+      const literal = literals[at];
+      if (literal === without) continue;
+      const term = literal > 0 ? terms[literal]! : not(terms[-literal]!);
+      any = any ? or(any, term) : term;
+    }
+    return any ?? FALSE;
   }
 
   /** Adds the section's variables to `values`. */
@@ -79,7 +89,7 @@ class Section {
 }
 
 /** The system whose failure is reachable exactly if the goal of `file` is. */
-export function dimspecProblem(file: Dimspec): Problem {
+export function* dimspecProblem(file: Dimspec): Task<Problem> {
   const size = file.variables;
   const [i, u, g] = (["i", "u", "g"] as const).map((name) =>
     new Clauses(file.sections[name], size)
@@ -88,10 +98,14 @@ export function dimspecProblem(file: Dimspec): Problem {
   const isRegister = (index: number): boolean =>
     (i.has(index) || t.has(index + size)) && (u.has(index) || g.has(index) || t.has(index));
   const isKnown = (index: number): boolean => index <= size && (u.has(index) || isRegister(index));
-  const initial = new Section("i", file, i, () => false);
-  const universal = new Section("u", file, u, isRegister);
-  const goal = new Section("g", file, g, isKnown);
-  const transition = new Section("t", file, t, isKnown);
+  function* section(name: SectionName, clauses: Clauses, known: typeof isKnown): Task<Section> {
+    if (sliceOver()) yield;
+    return new Section(name, file, clauses, yield* recoverGates(clauses, known));
+  }
+  const initial = yield* section("i", i, () => false);
+  const universal = yield* section("u", u, isRegister);
+  const goal = yield* section("g", g, isKnown);
+  const transition = yield* section("t", t, isKnown);
 
   const registers: number[] = [];
   for (let index = 1; index <= size; index++) if (isRegister(index)) registers.push(index);
@@ -102,21 +116,21 @@ export function dimspecProblem(file: Dimspec): Problem {
   const unwritten = registers.map((index) => index + size).filter((index) => !t.has(index));
   const [unsetInputs, unwrittenInputs] = [unset.map(arbitrary), unwritten.map(arbitrary)];
 
-  function start(): Location {
+  function* start(): Task<Location> {
     const terms: Terms = new Array(size + 1), inputs = [...unsetInputs];
     unset.forEach((index, at) => terms[index] = unsetInputs[at]);
-    const guard = initial.build(terms, inputs);
+    const guard = yield* initial.build(terms, inputs);
     const transitions = [{ target: 1, guard, values: registers.map((index) => terms[index]!) }];
     return { block: 0, variables: [], inputs, transitions, failures: [], premises: [] };
   }
 
-  function loop(): Location {
+  function* loop(): Task<Location> {
     const terms: Terms = new Array(2 * size + 1), inputs = [...unwrittenInputs];
     registers.forEach((index, at) => terms[index] = variables[at]);
     unwritten.forEach((index, at) => terms[index] = unwrittenInputs[at]);
-    const allowed = universal.build(terms, inputs);
-    const reached = goal.build(terms, inputs);
-    const guard = allOf([allowed, not(reached), transition.build(terms, inputs)]);
+    const allowed = yield* universal.build(terms, inputs);
+    const reached = yield* goal.build(terms, inputs);
+    const guard = allOf([allowed, not(reached), yield* transition.build(terms, inputs)]);
     const values = registers.map((index) => terms[index + size]!);
     const failures = [{ check: 0, guard: and(allowed, reached) }];
     const transitions = [{ target: 1, guard, values }];
@@ -147,6 +161,7 @@ export function dimspecProblem(file: Dimspec): Problem {
     }
   }
 
-  const system = { locations: [start(), loop()], signed: new Set<Term>(), floats: new Set<Term>() };
+  const locations = [yield* start(), yield* loop()];
+  const system = { locations, signed: new Set<Term>(), floats: new Set<Term>() };
   return { format: "dimspec", system, warnings: file.warnings, ...pathsBy(replay, size) };
 }
