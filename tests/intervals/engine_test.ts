@@ -1,0 +1,107 @@
+import { LocalBoard } from "../../lib/engines/engine.ts";
+import { intervals } from "../../lib/engines/intervals/intervals.ts";
+import { checkProof } from "../../lib/evidence/proof.ts";
+import { runToEnd } from "../../lib/support/task.ts";
+import * as t from "../../lib/term/build.ts";
+import { floatBits } from "../../lib/term/float/format.ts";
+import { equal, ok } from "../assert.ts";
+import { canFail, randomSystem, systemOf } from "../ic3/systems.ts";
+
+// For a long run: deno test -A tests/intervals/engine_test.ts -- 50
+const SCALE = Number(Deno.args[0] ?? 1);
+
+/** Whether the engine proves `system`. Its proof and what it publishes are checked. */
+function proves(system) {
+  const board = new LocalBoard(system);
+  const answer = runToEnd(intervals({ system, board, variant: 0 }));
+  const harmless = { ...system, locations: system.locations.map((l) => ({ ...l, failures: [] })) };
+  runToEnd(checkProof(harmless, { kind: "induction", invariants: board.invariants, depth: 0 }));
+  if (answer) runToEnd(checkProof(system, answer.proof));
+  return answer !== undefined;
+}
+
+/** A loop over `variables`; the failure is checked but does not end the run, so it bounds nothing. */
+function loop({ variables, first, inputs = [], guard = t.TRUE, next, fails }) {
+  return systemOf({ transitions: [{ target: 1, guard: t.TRUE, values: first }] }, {
+    variables,
+    inputs,
+    transitions: [{ target: 1, guard, values: next }],
+    failures: [{ check: 0, guard: fails }],
+  });
+}
+
+const int = (value) => t.constant(value, 32);
+const real = (value) => t.constant(floatBits(value, 32), 32);
+const apply = (op, ...args) => t.float(op, args, 32);
+const within = (x, size) => t.float("fle", [apply("fabs", x), real(size)], 1);
+const [x, y, u] = ["x", "y", "u"].map((name) => t.variable(name, 32));
+
+Deno.test("on random systems the invariants are inductive, and no unsafe one is proved", () => {
+  let proved = 0;
+  for (let seed = 0; seed < 60 * SCALE; seed++) {
+    const system = randomSystem(seed, seed % 2 ? 3 : 1);
+    if (!proves(system)) continue;
+    ok(!canFail(system), `seed ${seed}`);
+    proved++;
+  }
+  ok(proved > 5);
+});
+
+Deno.test("a filter written as a correction is bounded", () => {
+  const next = apply("fadd", y, apply("fmul", real(0.01), apply("fsub", u, y)));
+  const filter = (size) =>
+    loop({
+      variables: [y],
+      first: [real(0)],
+      inputs: [u],
+      guard: within(u, 10),
+      next: [next],
+      fails: t.not(within(y, size)),
+    });
+  ok(proves(filter(10.5)));
+  ok(!proves(filter(9.5)));
+});
+
+Deno.test("a clamp bounds an integrator", () => {
+  const sum = apply("fadd", y, u);
+  const low = t.ite(t.float("flt", [sum, real(-5)], 1), real(-5), sum);
+  const next = t.ite(t.float("flt", [real(5), low], 1), real(5), low);
+  ok(
+    proves(
+      loop({
+        variables: [y],
+        first: [real(0)],
+        inputs: [u],
+        guard: within(u, 1),
+        next: [next],
+        fails: t.not(within(y, 5)),
+      }),
+    ),
+  );
+});
+
+Deno.test("a variable that holds a few constants never holds one in between", () => {
+  const next = t.ite(
+    t.eq(x, int(10)),
+    int(700),
+    t.ite(t.eq(x, int(50)), int(99), t.ite(t.eq(u, int(0)), int(10), x)),
+  );
+  ok(
+    proves(
+      loop({ variables: [x], first: [int(3)], inputs: [u], next: [next], fails: t.eq(x, int(99)) }),
+    ),
+  );
+});
+
+Deno.test("a sum over a short loop is bounded by keeping the rounds apart", () => {
+  const sum = (size) =>
+    loop({
+      variables: [x, y],
+      first: [int(0), real(0)],
+      inputs: [u],
+      guard: t.and(t.slt(x, int(30)), within(u, 1)),
+      next: [t.add(x, int(1)), apply("fadd", y, u)],
+      fails: t.not(within(y, size)),
+    });
+  equal([30, 29].map((size) => proves(sum(size))).join(), "true,false");
+});

@@ -1,0 +1,74 @@
+import { refutedByIntervals, searchByIntervals } from "../../lib/solver/intervals/search.ts";
+import { runToEnd } from "../../lib/support/task.ts";
+import * as t from "../../lib/term/build.ts";
+import { evaluator } from "../../lib/term/evaluate.ts";
+import { floatBits } from "../../lib/term/float/format.ts";
+import { equal, ok } from "../assert.ts";
+
+const int = (value) => t.constant(value, 32);
+const between = (x, low, high) => t.and(t.sle(int(low), x), t.sle(x, int(high)));
+const [a, b] = ["a", "b"].map((name) => t.variable(name, 32));
+
+const real = (value, width = 64) => t.constant(floatBits(value, width), width);
+const apply = (op, ...args) => t.float(op, args, args[0].width);
+const from = (x, low, high) =>
+  t.and(t.float("fle", [real(low, x.width), x], 1), t.float("fle", [x, real(high, x.width)], 1));
+const x = t.variable("x", 64);
+
+function verdict(...formulas) {
+  const formula = t.allOf(formulas), answer = runToEnd(searchByIntervals(formula));
+  if (!(answer instanceof Map)) return answer;
+  equal(evaluator(answer)(formula), 1n);
+  return "sat";
+}
+
+Deno.test("a product overflows exactly when its factors can be large enough", () => {
+  const overflows = (most) =>
+    t.allOf([between(a, -most, most), between(b, 0, most), t.smulo(a, b)]);
+  ok(refutedByIntervals(overflows(46340)));
+  equal(verdict(overflows(46341)), "sat");
+});
+
+Deno.test("a square that did not overflow bounds its root", () => {
+  ok(
+    refutedByIntervals(
+      t.allOf([t.not(t.smulo(a, a)), t.slt(t.mul(a, a), int(100)), t.slt(int(9), a)]),
+    ),
+  );
+});
+
+Deno.test("a small domain is searched to the last point", () => {
+  const factors = (n) =>
+    verdict(between(a, 2, 4000), between(b, 2, 4000), t.eq(t.mul(a, b), int(n)));
+  equal(factors(1000003), "unsat");
+  equal(factors(1009 * 3001), "sat");
+  const hash = t.xor(t.mul(a, int(0x9e3779b1)), t.lshr(t.mul(a, a), int(7)));
+  const target = evaluator(new Map([[a, 777_777n]]))(hash);
+  equal(verdict(between(a, 0, 1_000_000), t.eq(hash, int(target))), "sat");
+});
+
+Deno.test("a polynomial is bounded to the last digits", () => {
+  const parabola = apply("fsub", x, apply("fmul", x, x));
+  equal(verdict(from(x, 0, 1), t.not(from(parabola, 0, 0.25000001))), "unsat");
+  equal(verdict(from(x, 0, 1), t.not(from(parabola, 0, 0.24999999))), "sat");
+});
+
+Deno.test("reducing an angle brings it into one turn", () => {
+  const turns = t.float("sitofp", [t.float("fptosi", [apply("fdiv", x, real(360))], 32)], 64);
+  const angle = apply("fsub", x, apply("fmul", turns, real(360)));
+  ok(refutedByIntervals(t.and(from(x, 0, 1e10), t.not(from(angle, -0.01, 360.01)))));
+});
+
+Deno.test("NaN passes a clamp, and the zeros are equal without having the same bits", () => {
+  const clamped = t.ite(t.float("flt", [real(1), x], 1), real(1), x);
+  equal(verdict(t.not(t.float("fle", [clamped, real(1)], 1))), "sat");
+  equal(verdict(t.float("feq", [x, real(0)], 1), t.ne(x, real(0))), "sat");
+  equal(verdict(t.float("feq", [x, real(1)], 1), t.ne(x, real(1))), "unsat");
+});
+
+Deno.test("long double is bounded too", () => {
+  const wide = t.variable("wide", 80);
+  ok(
+    refutedByIntervals(t.and(from(wide, -3, 3), t.not(from(apply("fmul", wide, wide), -0.1, 9.1)))),
+  );
+});
