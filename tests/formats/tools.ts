@@ -20,3 +20,38 @@ export async function runTool(
 export function z3(script: string | Uint8Array): Promise<string> {
   return runTool("z3", ["-T:60", "-smt2", "{}"], script);
 }
+
+/** Z3's answer to Horn clauses, as a verdict. */
+export async function hornVerdict(script: Uint8Array): Promise<string> {
+  const answer = await z3(script);
+  return { sat: "safe", unsat: "unsafe" }[answer] ?? answer;
+}
+
+/** The answer of ABC's `pdr`, as a verdict. */
+export async function abcVerdict(aiger: Uint8Array): Promise<string> {
+  const answer = await runTool("berkeley-abc", ["-c", "read {}; pdr -T 60"], aiger, ".aig");
+  if (answer.includes("Property proved")) return "safe";
+  return answer.includes("was asserted in frame") ? "unsafe" : answer;
+}
+
+/** Whether CaDiCaL satisfies the paper's formula F_k for a DimSpec file that nobound wrote. */
+export async function satisfiesUnrolling(dimspec: Uint8Array, k: number): Promise<boolean> {
+  const clauses: string[] = [];
+  let size = 0, frames: number[] = [];
+  for (const line of new TextDecoder().decode(dimspec).trim().split("\n")) {
+    const words = line.split(" "), all = [...Array(k + 1).keys()];
+    if (words[0] === "c") continue;
+    if (words[1] === "cnf") {
+      if (words[0] === "i") size = Number(words[2]);
+      frames = { i: [0], u: all, g: [k], t: all.slice(0, k) }[words[0]]!;
+      continue;
+    }
+    for (const frame of frames) {
+      clauses.push(words.map(Number).map((x) => x + Math.sign(x) * frame * size).join(" "));
+    }
+  }
+  const formula = `p cnf ${size * (k + 1)} ${clauses.length}\n${clauses.join("\n")}\n`;
+  const answer = await runTool("cadical", ["-q", "-n", "{}"], formula);
+  if (!/^s (UN)?SATISFIABLE$/.test(answer)) throw new Error(`cadical said: ${answer}`);
+  return answer === "s SATISFIABLE";
+}
