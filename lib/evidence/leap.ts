@@ -7,6 +7,7 @@ import { stepsOf } from "../engines/acceleration/move.ts";
 import { decide } from "../solver/decide.ts";
 import type { Task } from "../support/task.ts";
 import { add, and, constant, FALSE, fresh, ne, not, select, TRUE, ult } from "../term/build.ts";
+import { Machine } from "../term/compile.ts";
 import { evaluator } from "../term/evaluate.ts";
 import type { Assignment, Term, Value } from "../term/term.ts";
 import { pairUp, substitution } from "../term/walk.ts";
@@ -93,5 +94,10 @@ export function* checkLeap(system: System, stretch: Stretch, state: Assignment):
     const formula = concrete(denial);
     if (formula !== FALSE && (yield* decide(formula))) throw wrong(otherwise);
   }
-  return pairUp(variables, last.map(evaluator(known)));
+  // A machine holds a filled range as a range, where a plain array value lists every cell.
+  const transitions = [{ target: 0, guard: TRUE, values: last }];
+  const machine = new Machine([{ variables, inputs, transitions, failures: [] }]);
+  for (const [variable, value] of known) machine.write(variable, value);
+  machine.run(1);
+  return machine.state();
 }

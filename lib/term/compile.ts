@@ -2,7 +2,7 @@
 // generated holds numbers and our own names only, never text from a user's program.
 
 import { ZERO_ARRAY } from "./array_value.ts";
-import { contentOf, Registers, type Saved, valueOf } from "./compile/registers.ts";
+import { contentOf, Registers, type Saved, viewOf } from "./compile/registers.ts";
 import type { Node } from "./compile/schedule.ts";
 import { plain, text, Translation } from "./compile/translate.ts";
 import type { Assignment, Term, Value } from "./term.ts";
@@ -57,8 +57,9 @@ export class Machine {
     this.#steppers = places.map(() => undefined);
   }
 
+  /** The cells of an array are read on demand, so any size is cheap. */
   read(variable: Term): Value {
-    return valueOf(this.registers.get(variable), variable);
+    return viewOf(this.registers.save([variable]))[0];
   }
 
   /** Sets a variable or an input. An input keeps its value until it is set again. */

@@ -1,6 +1,7 @@
 // Which terms mention certain variables, and what is left of a term once some have values.
 
 import { constant, filled, store } from "../../term/build.ts";
+import { extentOf } from "../../term/compile/view.ts";
 import { evaluator } from "../../term/evaluate.ts";
 import type { ArrayValue, Assignment, Term } from "../../term/term.ts";
 import { postOrder, rewriter } from "../../term/walk.ts";
@@ -32,8 +33,8 @@ export function given(known: Assignment): (term: Term) => Term {
     const { op, width, indexWidth } = term;
     if (indexWidth === 0) return constant(evaluate(term) as bigint, width);
     if (op !== "var") return undefined;
-    const { rest, cells } = evaluate(term) as ArrayValue;
-    if (cells.size > MAX_CELLS) return term;
+    const value = evaluate(term) as ArrayValue, { rest, cells } = value;
+    if (extentOf(value) > MAX_CELLS) return term;
     let array = filled(constant(rest, width), indexWidth);
     for (const [index, cell] of cells) {
       array = store(array, constant(index, indexWidth), constant(cell, width));

@@ -5,7 +5,19 @@
 import { decide } from "../../solver/decide.ts";
 import type { Task } from "../../support/task.ts";
 import { toSigned } from "../../term/bits.ts";
-import { allOf, and, constant, eq, FALSE, ne, resize, sub, TRUE, udiv } from "../../term/build.ts";
+import {
+  add,
+  allOf,
+  and,
+  constant,
+  eq,
+  FALSE,
+  not,
+  resize,
+  sub,
+  TRUE,
+  udiv,
+} from "../../term/build.ts";
 import type { Term } from "../../term/term.ts";
 import { conjuncts, substitution, variablesOf } from "../../term/walk.ts";
 import type { Example } from "./case.ts";
@@ -45,52 +57,92 @@ function tidied(fact: Term): Term {
   return factors.size > 0 ? fact : offset === 0n ? TRUE : FALSE;
 }
 
-/** An unknown that its bounds leave one value, as a loop's limit after the loop. */
-function* pinned(
-  facts: readonly Term[],
-  isUnknown: (term: Term) => boolean,
-  example: Example,
-): Task<Solution | undefined> {
-  for (const fact of facts) {
+/** The equations that hold in `example` because an order among `facts` has no room to spare. */
+function tightBounds(facts: readonly Term[], example: Example): Term[] {
+  return facts.flatMap((fact) => {
     const { op, args: [a, b] } = fact.op === "not" ? fact.args[0] : fact;
-    if ((op !== "ult" && op !== "slt") || example(a) !== example(b)) continue;
-    const solution = solutions(eq(a, b), isUnknown).find(({ doubt }) => doubt === 0);
-    if (solution && !(yield* decide(and(allOf(facts), ne(a, b))))) return solution;
+    if (op !== "ult" && op !== "slt") return [];
+    const tight = eq(fact.op === "not" ? a : add(a, constant(1n, a.width)), b);
+    return example(tight) === 1n ? [tight] : [];
+  });
+}
+
+class Projection {
+  readonly #isUnknown: (term: Term) => boolean;
+  /** Unknowns on which the solution for another depends. */
+  readonly #entangled: Set<Term> = new Set();
+
+  constructor(kept: ReadonlySet<Term>, public facts: readonly Term[], readonly example: Example) {
+    this.#isUnknown = mentions((variable) => !kept.has(variable));
   }
-  return undefined;
+
+  get open(): Term[] {
+    return this.facts.filter(this.#isUnknown);
+  }
+
+  replace(map: ReadonlyMap<Term, Term>): void {
+    this.facts = conjuncts(allOf(this.facts.map(substitution(map)).map(tidied)));
+  }
+
+  /** Eliminates an unknown by one of `equations`, and tells whether it could. */
+  solve(equations: readonly Term[]): boolean {
+    const solution = equations
+      .flatMap((equation) => solutions(equation, this.#isUnknown))
+      .sort((a, b) => a.doubt - b.doubt)
+      .find(({ unknown, value, doubt }) => {
+        const solved = substitution(new Map([[unknown, value]]));
+        return doubt === 0 || this.open.every((fact) => this.example(solved(fact)) === 1n);
+      });
+    if (!solution) return false;
+    for (const each of variablesOf([solution.value])) this.#entangled.add(each);
+    this.replace(new Map([[solution.unknown, solution.value]]));
+    return true;
+  }
+
+  /** Eliminates an unknown that its bounds leave one value, as a loop's limit after the loop. */
+  *pin(): Task<boolean> {
+    for (const bound of tightBounds(this.open, this.example)) {
+      if (solutions(bound, this.#isUnknown).length === 0) continue;
+      if (!(yield* decide(and(allOf(this.facts), not(bound)))) && this.solve([bound])) return true;
+    }
+    return false;
+  }
+
+  /** Gives an entangled unknown its value in the example. */
+  settle(): boolean {
+    const unknown = variablesOf(this.open).find((each) =>
+      each.indexWidth === 0 && this.#entangled.has(each) && this.#isUnknown(each)
+    );
+    if (!unknown) return false;
+    this.replace(new Map([[unknown, constant(this.example(unknown) as bigint, unknown.width)]]));
+    return true;
+  }
 }
 
 /**
  * What `facts` say about the variables in `kept`, which equal `values`. The state of `example`, a
- * model of all that, is sure to be among those described.
+ * model of all that, is sure to be among those described. Where a variable is a sum of unknowns,
+ * `careful` gives fewer states than there are rather than more.
  */
 export function* project(
   facts: readonly Term[],
   kept: readonly Term[],
   values: readonly Term[],
   example: Example,
+  careful: boolean,
 ): Task<Term> {
-  const keep = new Set(kept);
-  const isUnknown = mentions((variable) => !keep.has(variable));
   const copies = new Map<Term, Term>();
   const equations: Term[] = [];
   kept.forEach((variable, k) => {
     if (values[k].op === "var" && !copies.has(values[k])) copies.set(values[k], variable);
     else if (variable.indexWidth === 0) equations.push(eq(variable, values[k]));
   });
-  const rewrite = (terms: readonly Term[], map: ReadonlyMap<Term, Term>): Term[] =>
-    conjuncts(allOf(terms.map(substitution(map)).map(tidied)));
-  let rest = rewrite([...equations, ...facts], copies);
-  for (;;) {
-    const open = rest.filter(isUnknown);
-    const fits = ({ unknown, value, doubt }: Solution): boolean =>
-      doubt === 0 ||
-      open.map(substitution(new Map([[unknown, value]]))).every((f) => example(f) === 1n);
-    const solution = open
-      .flatMap((fact) => solutions(fact, isUnknown))
-      .sort((a, b) => a.doubt - b.doubt)
-      .find(fits) ?? (yield* pinned(open, isUnknown, example));
-    if (!solution) return allOf(rest.filter((fact) => !isUnknown(fact)));
-    rest = rewrite(rest, new Map([[solution.unknown, solution.value]]));
-  }
+  const projection = new Projection(new Set(kept), [...equations, ...facts], example);
+  projection.replace(copies);
+  while (
+    projection.solve(projection.open) || (yield* projection.pin()) ||
+    (careful && projection.settle())
+  );
+  const dropped = new Set(projection.open);
+  return allOf(projection.facts.filter((fact) => !dropped.has(fact)));
 }

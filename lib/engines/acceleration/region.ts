@@ -55,7 +55,15 @@ export function* regionAfter(
     ...pairUp(read.map(old), read.map(evaluate)),
     ...pairUp(variables, values.map(evaluate)),
   ]);
-  const states = yield* project(facts.map(old), variables, values.map(old), evaluator(both));
+  // Forgetting how many rounds there were would lose all that the closed form knows.
+  const careful = passage.form !== undefined;
+  const states = yield* project(
+    facts.map(old),
+    variables,
+    values.map(old),
+    evaluator(both),
+    careful,
+  );
   return { at: to, states, origin: { ...passage, parent } };
 }
 

@@ -3,7 +3,7 @@
 // values exist side by side; the step's end applies the chain, in place where it can.
 
 import type { ArrayValue } from "../term.ts";
-import { fromWord, toWord, type Word } from "./word.ts";
+import { fromWord, type Word } from "./word.ts";
 
 const PAGE_BITS = 6;
 const PAGE_SIZE = 1 << PAGE_BITS;
@@ -37,12 +37,6 @@ export class Memory {
   #token: object = {};
 
   constructor(readonly rest: Word, readonly indexWidth: number) {}
-
-  static of(value: ArrayValue, width: number, indexWidth: number): Memory {
-    const memory = new Memory(toWord(value.rest, width), indexWidth);
-    for (const [index, cell] of value.cells) memory.set(index, toWord(cell, width));
-    return memory;
-  }
 
   get(index: Word): Word {
     const at = Number(index);
@@ -99,7 +93,7 @@ export class Memory {
 
   /** At least the number of cells that `toValue` has to list. */
   extent(): number {
-    const paged = (this.#near.length + (this.#far?.size ?? 0)) * PAGE_SIZE;
+    const paged = (this.#near.filter(Boolean).length + (this.#far?.size ?? 0)) * PAGE_SIZE;
     return this.#windows.reduce((sum, { count, source }) => {
       return sum + (source.rest === this.rest ? source.extent() : Number(count));
     }, paged);

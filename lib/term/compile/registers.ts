@@ -3,7 +3,7 @@
 
 import type { Term, Value } from "../term.ts";
 import { Memory } from "./memory.ts";
-import { viewOfMemory } from "./view.ts";
+import { memoryOf, viewOfMemory } from "./view.ts";
 import { fromWord, NARROW, toWord, type Word } from "./word.ts";
 
 /** What a register holds. */
@@ -93,9 +93,10 @@ function separate(content: Content): Content {
 }
 
 export function contentOf(value: Value, { width, indexWidth }: Term): Content {
-  return typeof value === "bigint" ? toWord(value, width) : Memory.of(value, width, indexWidth);
+  return typeof value === "bigint" ? toWord(value, width) : memoryOf(value, width, indexWidth);
 }
 
+/** A plain value, which can be sent to another thread. */
 export function valueOf(content: Content, { width }: Term): Value {
   return content instanceof Memory ? content.toValue(width) : fromWord(content, width);
 }

@@ -1,8 +1,8 @@
 // A memory as an array value without listing it: most readers want a few of its 100,000 cells.
 
 import type { ArrayValue } from "../term.ts";
-import type { Memory } from "./memory.ts";
-import { fromWord } from "./word.ts";
+import { Memory } from "./memory.ts";
+import { fromWord, toWord } from "./word.ts";
 
 type Cells = ReadonlyMap<bigint, bigint>;
 
@@ -47,6 +47,19 @@ class LazyCells implements Cells {
   #all(): Cells {
     return this.#listed ??= this.memory.toValue(this.width).cells;
   }
+}
+
+/** A memory of its own with the contents of `array`. */
+export function memoryOf(array: ArrayValue, width: number, indexWidth: number): Memory {
+  if (array.cells instanceof LazyCells) return array.cells.memory.copy();
+  const memory = new Memory(toWord(array.rest, width), indexWidth);
+  for (const [index, cell] of array.cells) memory.set(index, toWord(cell, width));
+  return memory;
+}
+
+/** At least the number of `array.cells`, found without listing those of a view. */
+export function extentOf({ cells }: ArrayValue): number {
+  return cells instanceof LazyCells ? cells.memory.extent() : cells.size;
 }
 
 /** The contents of `memory`, which must not change any more. */
