@@ -3,10 +3,10 @@
 // accelerate. When no step leaves them, the regions are an inductive invariant.
 
 import { failureOf } from "../../encode/flat.ts";
-import type { System } from "../../encode/system.ts";
+import type { System, Transition } from "../../encode/system.ts";
 import { decide } from "../../solver/decide.ts";
-import { sliceOver, type Task } from "../../support/task.ts";
-import { allOf, and, constant, FALSE, not, or, TRUE, ule } from "../../term/build.ts";
+import { sliceOver, type Task, within } from "../../support/task.ts";
+import { allOf, and, constant, FALSE, not, or, ule } from "../../term/build.ts";
 import { evaluator } from "../../term/evaluate.ts";
 import type { Assignment, Term } from "../../term/term.ts";
 import { pairUp, substitution } from "../../term/walk.ts";
@@ -14,6 +14,7 @@ import type { Answer, Engine, EngineContext } from "../engine.ts";
 import { Chart } from "./chart.ts";
 import { closedForm } from "./closed_form.ts";
 import { chain, stepOf } from "./move.ts";
+import { plainlyFollows } from "./projection.ts";
 import {
   BEGINNING,
   failingRun,
@@ -25,57 +26,79 @@ import {
 
 /** A system that needs more regions at one location is not one of counting loops. */
 const MAX_REGIONS = 48;
+const FIRST_ATTEMPT_MILLISECONDS = 100;
 
 /** A passage, and values with which a run takes it. */
 type Taken = readonly [Passage, Assignment];
 
+/** The question whether a transition leads from a region to new states. */
+interface Question {
+  readonly region: Region;
+  readonly transition: Transition;
+  /** The time for the next attempt. Hard questions wait, since a bug may lie behind an easy one. */
+  readonly milliseconds: number;
+}
+
 class Exploration {
   /** By location: the union of its regions. */
   readonly covered: Term[];
-  /** Regions from which a step may still lead to new states. */
-  readonly open: Region[] = [BEGINNING];
-  readonly #counts: number[];
-  /** Whether a region was left unexplored. */
+  /** Whether a question was dropped. */
   truncated: boolean = false;
+  readonly #counts: number[];
+  readonly #questions: Question[] = [];
 
   constructor(readonly system: System) {
-    this.covered = system.locations.map((_, at) => at === 0 ? TRUE : FALSE);
+    this.covered = system.locations.map(() => FALSE);
     this.#counts = system.locations.map(() => 0);
+    this.#add(BEGINNING);
   }
 
-  /** Adds regions for one step that leaves the covered states from `region`; none if none does. */
-  *extend(region: Region): Task<Region[]> {
-    const exit = yield* this.#exitFrom(region);
-    if (!exit) return [];
+  /** Some new regions; `undefined` if there are no more. */
+  *next(): Task<Region[] | undefined> {
+    const effort = Math.min(...this.#questions.map(({ milliseconds }) => milliseconds));
+    const first = this.#questions.findIndex(({ milliseconds }) => milliseconds === effort);
+    if (first < 0) return undefined;
+    const [question] = this.#questions.splice(first, 1);
+    if (this.#counts[question.transition.target] >= MAX_REGIONS) {
+      this.truncated = true;
+      return [];
+    }
+    const answer = yield* within(effort, this.#ask(question));
+    if (answer && !answer.exit) return [];
+    const found = answer?.exit ? yield* this.#extend(question.region, answer.exit) : [];
+    this.#questions.push({ ...question, milliseconds: answer ? effort : 4 * effort });
+    return found;
+  }
+
+  #add(region: Region): void {
+    const { at } = region;
+    this.covered[at] = or(this.covered[at], region.states);
+    this.#counts[at]++;
+    // Staying comes first, so that a loop is left from all its rounds at once.
+    const transitions = this.system.locations[at].transitions
+      .toSorted((a, b) => Number(b.target === at) - Number(a.target === at));
+    for (const transition of transitions) {
+      this.#questions.push({ region, transition, milliseconds: FIRST_ATTEMPT_MILLISECONDS });
+    }
+  }
+
+  *#ask({ region, transition: { target, guard, values } }: Question): Task<{ exit?: Assignment }> {
+    const after = substitution(pairUp(this.system.locations[target].variables, values));
+    return { exit: yield* decide(allOf([region.states, guard, not(after(this.covered[target]))])) };
+  }
+
+  /** Adds regions for the step that `exit` takes from `region`. */
+  *#extend(region: Region, exit: Assignment): Task<Region[]> {
     const step: Taken = [{ move: stepOf(this.system, region.at, evaluator(exit))! }, exit];
     const leap = yield* this.#leapFrom(region, exit);
     const added: Region[] = [];
     for (const [passage, example] of leap ? [leap, step] : [step]) {
       const next = yield* regionAfter(this.system, region, passage, example);
-      const news = and(next.states, not(this.covered[next.at]));
-      if (leap && !(yield* decide(news))) continue;
-      this.covered[next.at] = or(this.covered[next.at], next.states);
-      this.#counts[next.at]++;
+      if (leap && (yield* plainlyFollows(this.covered[next.at], [next.states]))) continue;
+      this.#add(next);
       added.push(next);
     }
     return added;
-  }
-
-  *#exitFrom({ at, states }: Region): Task<Assignment | undefined> {
-    const { locations } = this.system;
-    // Staying comes first, so that a loop is left from all its rounds at once.
-    const transitions = locations[at].transitions
-      .toSorted((a, b) => Number(b.target === at) - Number(a.target === at));
-    for (const { target, guard, values } of transitions) {
-      if (this.#counts[target] >= MAX_REGIONS) {
-        this.truncated = true;
-        continue;
-      }
-      const lands = substitution(pairUp(locations[target].variables, values))(this.covered[target]);
-      const exit = yield* decide(allOf([not(lands), guard, states]));
-      if (exit) return exit;
-    }
-    return undefined;
   }
 
   /** The rounds of a cycle that the run from `exit` starts with. */
@@ -86,7 +109,12 @@ class Exploration {
     const chart = new Chart(system, pairUp(inputs, inputs.map(example)));
     yield* chart.follow(at, system.locations[at].variables.map(example));
     const [first] = chart.legs;
-    if (first.form) return [roundsOf(first.form), new Map(first.before).set(first.form.count, 1n)];
+    const [part] = first.move.route;
+    if (first.form && typeof part !== "number") {
+      const ends = evaluator(pairUp(system.locations[at].variables, first.after));
+      if (ends(this.covered[at]) === 1n) return undefined;
+      return [roundsOf(first.form), new Map(first.before).set(first.form.count, part.rounds)];
+    }
     // This run may be too short to repeat itself where others from the region do.
     const lap = chart.legs.slice(0, chart.legs.findIndex(({ move }) => move.to === at) + 1);
     if (lap.length === 0) return undefined;
@@ -101,10 +129,9 @@ class Exploration {
 
 function* accelerate({ system, board }: EngineContext): Task<Answer | undefined> {
   const exploration = new Exploration(system);
-  const { open, covered } = exploration;
   /** Whether a region has a failing state that its passages do not reach. */
   let tooWide = false, regions = 0;
-  for (let found = [BEGINNING];;) {
+  for (let found: Region[] | undefined = [BEGINNING]; found; found = yield* exploration.next()) {
     for (const region of found) {
       board.status(`${++regions} regions`);
       if (!(yield* decide(and(region.states, failureOf(system.locations[region.at]))))) continue;
@@ -112,13 +139,10 @@ function* accelerate({ system, board }: EngineContext): Task<Answer | undefined>
       if (trace) return { verdict: "unsafe", trace };
       tooWide = true;
     }
-    const region = open.shift();
-    if (!region) break;
-    found = yield* exploration.extend(region);
-    if (found.length > 0) open.push(...found, region);
     if (sliceOver()) yield;
   }
-  if (exploration.truncated) return undefined;
+  const { covered, truncated } = exploration;
+  if (truncated) return undefined;
   if (!tooWide) {
     return { verdict: "safe", proof: { kind: "induction", invariants: covered, depth: 0 } };
   }

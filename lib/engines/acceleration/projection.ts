@@ -3,54 +3,29 @@
 // which can only add states.
 
 import { decide } from "../../solver/decide.ts";
-import type { Task } from "../../support/task.ts";
-import { toSigned } from "../../term/bits.ts";
-import {
-  add,
-  allOf,
-  and,
-  constant,
-  eq,
-  FALSE,
-  not,
-  resize,
-  sub,
-  TRUE,
-  udiv,
-} from "../../term/build.ts";
+import { type Task, within } from "../../support/task.ts";
+import { add, allOf, constant, eq, FALSE, not, sub, TRUE } from "../../term/build.ts";
 import type { Term } from "../../term/term.ts";
-import { conjuncts, substitution, variablesOf } from "../../term/walk.ts";
+import { conjuncts, postOrder, substitution, variablesOf } from "../../term/walk.ts";
 import type { Example } from "./case.ts";
 import { mentions } from "./dependence.ts";
-import { linearOf, termOf } from "./linear.ts";
+import { solutions } from "./equations.ts";
+import { linearOf } from "./linear.ts";
 
-interface Solution {
-  readonly unknown: Term;
-  readonly value: Term;
-  /** 0 if it is the only solution. A quotient or a few low bits are merely the likely one. */
-  readonly doubt: number;
+/** What a question may take whose answer only makes a description better. */
+const SIDE_QUESTION_MILLISECONDS = 30;
+
+function* unsatisfiable(formula: Term): Task<boolean> {
+  return (yield* decide(formula)) === undefined;
 }
 
-/** Ways to solve `equation` for an unknown that occurs once in it. */
-function solutions(equation: Term, isUnknown: (term: Term) => boolean): Solution[] {
-  if (equation.op !== "eq") return [];
-  const form = linearOf(sub(equation.args[0], equation.args[1]));
-  return [...form.factors].flatMap(([atom, unsigned]) => {
-    const resized = atom.op === "zext" || atom.op === "sext" ||
-      (atom.op === "extract" && atom.parameter === 0);
-    const unknown = resized ? atom.args[0] : atom;
-    if (unknown.op !== "var" || !isUnknown(unknown)) return [];
-    const factors = new Map(form.factors);
-    factors.delete(atom);
-    if (variablesOf(factors.keys()).includes(unknown)) return [];
-    const factor = toSigned(unsigned, form.width), size = factor < 0n ? -factor : factor;
-    const multiple = termOf({ ...form, factors }, (each) => factor < 0n ? each : -each);
-    const value = resize(udiv(multiple, constant(size, form.width)), unknown.width, false);
-    return [{ unknown, value, doubt: (size > 1n ? 1 : 0) + (atom.op === "extract" ? 2 : 0) }];
-  });
+/** Whether it is quickly shown that `goal` follows from `facts`. */
+export function* plainlyFollows(goal: Term, facts: readonly Term[]): Task<boolean> {
+  const denial = allOf([...facts, not(goal)]);
+  return (yield* within(SIDE_QUESTION_MILLISECONDS, unsatisfiable(denial))) ?? false;
 }
 
-/** `fact` with both sides of a comparison collected, so that what cancels is gone. */
+/** `fact`, or its truth value if it is an equation whose unknowns cancel. */
 function tidied(fact: Term): Term {
   if (fact.op !== "eq") return fact;
   const { factors, offset } = linearOf(sub(fact.args[0], fact.args[1]));
@@ -69,8 +44,6 @@ function tightBounds(facts: readonly Term[], example: Example): Term[] {
 
 class Projection {
   readonly #isUnknown: (term: Term) => boolean;
-  /** Unknowns on which the solution for another depends. */
-  readonly #entangled: Set<Term> = new Set();
 
   constructor(kept: ReadonlySet<Term>, public facts: readonly Term[], readonly example: Example) {
     this.#isUnknown = mentions((variable) => !kept.has(variable));
@@ -80,69 +53,79 @@ class Projection {
     return this.facts.filter(this.#isUnknown);
   }
 
-  replace(map: ReadonlyMap<Term, Term>): void {
-    this.facts = conjuncts(allOf(this.facts.map(substitution(map)).map(tidied)));
+  /** Eliminates unknowns for as long as it can. */
+  *eliminate(): Task<void> {
+    while (this.#solve(this.open) || (yield* this.#pin()));
   }
 
-  /** Eliminates an unknown by one of `equations`, and tells whether it could. */
-  solve(equations: readonly Term[]): boolean {
+  rewrite(replaced: (term: Term) => Term): void {
+    this.facts = conjuncts(allOf(this.facts.map(replaced).map(tidied)));
+  }
+
+  /** Eliminates an unknown by one of `equations`, if it can. */
+  #solve(equations: readonly Term[]): boolean {
     const solution = equations
       .flatMap((equation) => solutions(equation, this.#isUnknown))
-      .sort((a, b) => a.doubt - b.doubt)
-      .find(({ unknown, value, doubt }) => {
-        const solved = substitution(new Map([[unknown, value]]));
-        return doubt === 0 || this.open.every((fact) => this.example(solved(fact)) === 1n);
-      });
+      .sort((a, b) => a.rank - b.rank)
+      .find(({ apply, exists, exact }) =>
+        exact || this.example(apply(allOf([exists, ...this.open]))) === 1n
+      );
     if (!solution) return false;
-    for (const each of variablesOf([solution.value])) this.#entangled.add(each);
-    this.replace(new Map([[solution.unknown, solution.value]]));
+    this.facts = [...this.facts, solution.exists];
+    this.rewrite(solution.apply);
     return true;
   }
 
   /** Eliminates an unknown that its bounds leave one value, as a loop's limit after the loop. */
-  *pin(): Task<boolean> {
+  *#pin(): Task<boolean> {
     for (const bound of tightBounds(this.open, this.example)) {
       if (solutions(bound, this.#isUnknown).length === 0) continue;
-      if (!(yield* decide(and(allOf(this.facts), not(bound)))) && this.solve([bound])) return true;
+      if ((yield* plainlyFollows(bound, this.facts)) && this.#solve([bound])) return true;
     }
     return false;
   }
-
-  /** Gives an entangled unknown its value in the example. */
-  settle(): boolean {
-    const unknown = variablesOf(this.open).find((each) =>
-      each.indexWidth === 0 && this.#entangled.has(each) && this.#isUnknown(each)
-    );
-    if (!unknown) return false;
-    this.replace(new Map([[unknown, constant(this.example(unknown) as bigint, unknown.width)]]));
-    return true;
-  }
 }
 
-/**
- * What `facts` say about the variables in `kept`, which equal `values`. The state of `example`, a
- * model of all that, is sure to be among those described. Where a variable is a sum of unknowns,
- * `careful` gives fewer states than there are rather than more.
- */
-export function* project(
-  facts: readonly Term[],
-  kept: readonly Term[],
-  values: readonly Term[],
-  example: Example,
-  careful: boolean,
-): Task<Term> {
+/** `facts` without those that plainly follow from the others; long ones go first. */
+function* pruned(facts: readonly Term[]): Task<Term[]> {
+  const left = new Set(facts);
+  const sizes = new Map(facts.map((fact) => [fact, postOrder([fact]).length]));
+  for (const [fact] of [...sizes].sort((a, b) => b[1] - a[1])) {
+    left.delete(fact);
+    if (!(yield* plainlyFollows(fact, [...left]))) left.add(fact);
+  }
+  return [...left];
+}
+
+/** A move with its old variables renamed. */
+export interface Image {
+  readonly facts: readonly Term[];
+  readonly variables: readonly Term[];
+  readonly values: readonly Term[];
+  /** A model of the facts in which the variables have their values. */
+  readonly example: Example;
+  /** For a leap: its number of rounds, and the old values of the counters. */
+  readonly rounds?: { readonly count: Term; readonly starts: readonly Term[] };
+}
+
+/** A description of `image` that holds at least of the example. */
+export function* project({ facts, variables, values, example, rounds }: Image): Task<Term> {
   const copies = new Map<Term, Term>();
-  const equations: Term[] = [];
-  kept.forEach((variable, k) => {
+  const all = [...facts];
+  variables.forEach((variable, k) => {
     if (values[k].op === "var" && !copies.has(values[k])) copies.set(values[k], variable);
-    else if (variable.indexWidth === 0) equations.push(eq(variable, values[k]));
+    else if (variable.indexWidth === 0) all.push(eq(variable, values[k]));
   });
-  const projection = new Projection(new Set(kept), [...equations, ...facts], example);
-  projection.replace(copies);
-  while (
-    projection.solve(projection.open) || (yield* projection.pin()) ||
-    (careful && projection.settle())
-  );
-  const dropped = new Set(projection.open);
-  return allOf(projection.facts.filter((fact) => !dropped.has(fact)));
+  // A counter is its start plus the rounds. If nothing else gives either, to drop both would lose
+  // all that the closed form knows, so the start is taken to be the example's.
+  const starts = [...rounds?.starts ?? []], precious = new Set([rounds?.count, ...starts]);
+  for (;;) {
+    const projection = new Projection(new Set(variables), all, example);
+    projection.rewrite(substitution(copies));
+    yield* projection.eliminate();
+    const { open } = projection;
+    const start = variablesOf(open).some((each) => precious.has(each)) && starts.shift();
+    if (!start) return allOf(yield* pruned(projection.facts.filter((f) => !open.includes(f))));
+    all.push(eq(start, constant(example(start) as bigint, start.width)));
+  }
 }

@@ -55,15 +55,16 @@ export function* regionAfter(
     ...pairUp(read.map(old), read.map(evaluate)),
     ...pairUp(variables, values.map(evaluate)),
   ]);
-  // Forgetting how many rounds there were would lose all that the closed form knows.
-  const careful = passage.form !== undefined;
-  const states = yield* project(
-    facts.map(old),
-    variables,
-    values.map(old),
-    evaluator(both),
-    careful,
+  const starts = variables.filter((each, k) =>
+    each.indexWidth === 0 && each !== values[k] && read.includes(each)
   );
+  const states = yield* project({
+    facts: facts.map(old),
+    variables,
+    values: values.map(old),
+    example: evaluator(both),
+    rounds: passage.form && { count: old(passage.form.count), starts: starts.map(old) },
+  });
   return { at: to, states, origin: { ...passage, parent } };
 }
 
