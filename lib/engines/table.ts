@@ -47,6 +47,13 @@ export const ENGINES: readonly EngineEntry[] = [
     varies: true,
   },
   {
+    name: "accel",
+    load: async () => (await import("./acceleration/acceleration.ts")).acceleration,
+    choices: [],
+    share: 2,
+    thread: 0,
+  },
+  {
     name: "ic3",
     load: async () => (await import("./ic3/ic3.ts")).ic3,
     choices: ["ic3"],
