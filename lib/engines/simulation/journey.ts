@@ -27,7 +27,7 @@ export function* journey(runner: Runner, effort: number, observer?: Observer): T
   runner.draw(machine.inputs);
   // Some runs hold each choice for as long as it lasts, some never do, and the rest lie between.
   const longestHold = random.pick([Infinity, Infinity, effort, Math.sqrt(effort), 0]);
-  let idles = 0;
+  let idles = 0, forced = FIRST_HOLD;
   while (effort > 0 && idles < MAX_IDLES) {
     const burst = longestHold === Infinity ? 1 : 1 << random.below(5);
     for (let k = 0; k < burst; k++, effort -= STEP_COST) {
@@ -35,9 +35,11 @@ export function* journey(runner: Runner, effort: number, observer?: Observer): T
       observer?.pause();
     }
     if (sliceOver()) yield;
-    const fixed = machine.places[machine.at].inputs.length === 0;
-    let left = fixed && longestHold === 0 ? FIRST_HOLD : longestHold ** random.fraction();
-    left = Math.floor(Math.min(left, effort));
+    // Where no input is read there is nothing to choose, so holds grow for as long as that lasts.
+    const reads = machine.places[machine.at].inputs.length > 0;
+    forced = reads ? FIRST_HOLD : 4 * forced;
+    const wanted = Math.max(longestHold ** random.fraction(), reads ? 0 : forced);
+    let left = Math.floor(Math.min(wanted, effort));
     for (let span = FIRST_HOLD; left > 0 && effort > 0; span *= 4) {
       const [depth, stage] = [runner.depth, stages[machine.at]];
       const held = yield* runner.hold(Math.min(left, span));

@@ -3,6 +3,7 @@
 
 import type { Trace } from "../../encode/system.ts";
 import { cancel, runSlice, sliceOver, type Task, within } from "../../support/task.ts";
+import type { Machine } from "../../term/compile.ts";
 import type { Saved } from "../../term/compile/registers.ts";
 import type { Answer, Engine, EngineContext } from "../engine.ts";
 import { handOff, unblock } from "./hand_off.ts";
@@ -48,7 +49,6 @@ function* shortRuns(runner: Runner): Search {
       runner.step();
     }
     if (runner.status === "failed") return failingTrace(runner);
-    if (runner.machine.inputs.length === 0) return undefined;
   }
 }
 
@@ -59,7 +59,6 @@ function* longRuns(runner: Runner, effortOf: (run: number) => number, backlog: B
     yield* journey(runner, effortOf(unfinished));
     if (runner.status === "failed") return failingTrace(runner);
     if (runner.status === "running") unfinished++;
-    else if (runner.machine.inputs.length === 0) return undefined;
     backlog.push({ crossings: runner.crossings!, end: runner.checkpoint() });
     // Deep states are the dear ones.
     backlog.sort((a, b) => a.end.depth - b.end.depth).splice(0, backlog.length - BACKLOG_SIZE);
@@ -67,19 +66,24 @@ function* longRuns(runner: Runner, effortOf: (run: number) => number, backlog: B
   }
 }
 
+/** A system without inputs has one run. */
+function* onlyRun(runner: Runner): Search {
+  yield* journey(runner, Infinity);
+  return runner.status === "failed" ? failingTrace(runner) : undefined;
+}
+
 function* excursions(runner: Runner, archive: Archive): Search {
-  while (runner.machine.inputs.length > 0) {
+  for (;;) {
     runner.chooser.changeMood(6);
     archive.explore(runner);
     if (runner.status === "failed") return failingTrace(runner);
     if (sliceOver()) yield;
   }
-  return undefined;
 }
 
 function* solving(runner: Runner, archive: Archive, backlog: Backlog): Search {
   const { world } = runner;
-  for (let round = 1; world.machine.inputs.length > 0; round++) {
+  for (let round = 1;; round++) {
     // The solver is slow to start, so runs have the first turn to themselves.
     if (round === 1 || sliceOver()) yield;
     const { crossings, end } = (round % 2 === 1 && backlog.pop()) ||
@@ -89,7 +93,6 @@ function* solving(runner: Runner, archive: Archive, backlog: Backlog): Search {
     const trace = yield* within(20 * effort, handOff(world, crossings, end, 1 + effort));
     if (trace) return trace;
   }
-  return undefined;
 }
 
 /** A search, its share of the time, and the machine as it left it. */
@@ -99,38 +102,42 @@ interface Turn {
   left?: { at: number; registers: Saved };
 }
 
-function* simulate({ system, variant }: EngineContext): Task<Answer | undefined> {
-  const world = new World(system);
-  const { machine } = world;
-  let seed = variant << 8;
-  const runner = (): Runner => new Runner(world, seed++);
-  const archive = new Archive(world), backlog: Backlog = [];
-  const turns = new Set<Turn>([
-    { search: shortRuns(runner()), share: 1 },
-    { search: longRuns(runner(), (run) => 2 ** (15 + 3 * run), backlog), share: 1 },
-    { search: excursions(runner(), archive), share: 1.5 },
-    { search: longRuns(runner(), (run) => 2 ** 16 * luby(run), backlog), share: 0.5 },
-    { search: solving(runner(), archive, backlog), share: 0.5 },
-  ]);
+/** Runs `turns` in rotation until one has a trace. */
+function* takeTurns(machine: Machine, turns: readonly Turn[]): Search {
   try {
-    for (let length = FIRST_TURN; turns.size > 0; length = Math.min(2 * length, LONGEST_TURN)) {
+    for (let length = FIRST_TURN;; length = Math.min(2 * length, LONGEST_TURN)) {
       for (const turn of turns) {
         if (turn.left) {
           machine.at = turn.left.at;
           machine.registers.restore(turn.left.registers);
         }
         const step = runSlice(turn.search, length * turn.share);
-        if (step.value) return { verdict: "unsafe", trace: step.value };
-        if (step.done) turns.delete(turn);
+        if (step.done) return step.value;
         const live = [...machine.places[machine.at].variables, ...machine.inputs];
         turn.left = { at: machine.at, registers: machine.registers.save(live) };
         if (sliceOver()) yield;
       }
     }
-    return undefined;
   } finally {
     for (const { search } of turns) cancel(search);
   }
+}
+
+function* simulate({ system, variant }: EngineContext): Task<Answer | undefined> {
+  const world = new World(system);
+  let seed = variant << 8;
+  const runner = (): Runner => new Runner(world, seed++);
+  const archive = new Archive(world), backlog: Backlog = [];
+  const trace = world.machine.inputs.length === 0
+    ? yield* onlyRun(runner())
+    : yield* takeTurns(world.machine, [
+      { search: shortRuns(runner()), share: 1 },
+      { search: longRuns(runner(), (run) => 2 ** (15 + 3 * run), backlog), share: 1 },
+      { search: excursions(runner(), archive), share: 1.5 },
+      { search: longRuns(runner(), (run) => 2 ** 16 * luby(run), backlog), share: 0.5 },
+      { search: solving(runner(), archive, backlog), share: 0.5 },
+    ]);
+  return trace && { verdict: "unsafe", trace };
 }
 
 /** Random, boundary and learnt inputs, closed forms and a solver for deep states. Never proves. */
