@@ -21,6 +21,10 @@ export interface EngineEntry {
   readonly suits?: (system: System) => boolean;
 }
 
+function hasLoops({ locations }: System): boolean {
+  return locations.length > 1;
+}
+
 /** In the order of their first turns. */
 export const ENGINES: readonly EngineEntry[] = [
   {
@@ -52,6 +56,22 @@ export const ENGINES: readonly EngineEntry[] = [
     choices: [],
     share: 2,
     thread: 0,
+  },
+  {
+    name: "invariants",
+    load: async () => (await import("./invariants/invariants.ts")).invariants,
+    choices: ["kind"],
+    share: 4,
+    thread: 0,
+    suits: hasLoops,
+  },
+  {
+    name: "summaries",
+    load: async () => (await import("./invariants/invariants.ts")).summaries,
+    choices: ["kind"],
+    share: 6,
+    thread: 0,
+    suits: (system) => system.summary !== undefined,
   },
   {
     name: "ic3",

@@ -1,0 +1,82 @@
+// Upper bounds on sums of quantities: ranges, orderings and differences. The sums are of true
+// integers, so a fact is stated at a width where nothing wraps.
+
+import { bitLength } from "../../term/bits.ts";
+import { add, constant, less, not, sle, TRUE } from "../../term/build.ts";
+import { boundsOf } from "../../term/rewrite/bounds.ts";
+import type { Term } from "../../term/term.ts";
+import type { Fact, Guesses, State } from "./guesses.ts";
+import { magnitude, numberIn, type Quantity, sidesOf, type Sum } from "./quantity.ts";
+
+/** A bound that has been raised this often is not converging. */
+const MOST_RAISES = 7;
+
+/** The greatest value that the types allow `sum`. */
+function ceilingOf(sum: Sum): bigint {
+  return sum.reduce((total, [factor, { term, signed }]) => {
+    return total + factor * boundsOf(term, signed)[factor < 0n ? 0 : 1];
+  }, 0n);
+}
+
+export function atMost(sum: Sum, limit: bigint): Term {
+  if (limit >= ceilingOf(sum)) return TRUE;
+  const [[factor, { term, signed }], second] = sum;
+  if (!second && magnitude(factor) === 1n) {
+    const edge = constant(factor * limit, term.width);
+    return not(factor > 0n ? less(edge, term, signed) : less(term, edge, signed));
+  }
+  const plainOrder = sum.length === 2 && magnitude(factor) === 1n && second[0] === -factor &&
+    second[1].signed === signed && second[1].term.width === term.width;
+  if (plainOrder && (limit === 0n || limit === -1n)) {
+    const [low, high] = sidesOf(sum, term.width);
+    return limit === 0n ? not(less(high, low, signed)) : less(low, high, signed);
+  }
+  const weight = sum.reduce((total, [factor]) => total + magnitude(factor), 0n);
+  const width = Math.max(...sum.map(([, { term }]) => term.width)) + bitLength(weight) + 2;
+  const [low, high] = sidesOf(sum, width);
+  return sle(low, add(high, constant(limit, width)));
+}
+
+/** The least bound that the states allow; once it has been asked for, the next threshold. */
+export class UpperBound implements Guesses {
+  #limit: bigint | undefined;
+  #raises: number = 0;
+  #fact: Fact[] | undefined;
+
+  /** `thresholds` ascend. */
+  constructor(private readonly sum: Sum, private readonly thresholds: readonly bigint[]) {}
+
+  admit(state: State): void {
+    if (this.#raises > MOST_RAISES) return;
+    let value = 0n;
+    for (const [factor, quantity] of this.sum) value += factor * numberIn(state, quantity);
+    if (this.#limit !== undefined && value <= this.#limit) return;
+    if (this.#fact) this.#raises++;
+    this.#fact = undefined;
+    // A long run of small raises is a count that no small threshold will stop.
+    const skipped = this.#raises > 3 ? magnitude(value) : 0n;
+    this.#limit = this.#raises === 0
+      ? value
+      : this.thresholds.find((limit) => limit >= value + skipped);
+    if (this.#limit === undefined) this.#raises = Infinity;
+  }
+
+  facts(): Fact[] {
+    if (this.#raises > MOST_RAISES) return [];
+    // A bound that the program never mentions is likely an accident of the samples.
+    const accidental = !this.thresholds.includes(this.#limit!);
+    const cost = 2 * this.sum.length + (accidental ? 12 : 0);
+    return this.#fact ??= [{ term: atMost(this.sum, this.#limit!), cost }];
+  }
+}
+
+/** Every sum of `size` different quantities, each added or subtracted. */
+export function* signedSums(quantities: readonly Quantity[], size: number): Iterable<Sum> {
+  if (size === 0) return yield [];
+  for (const [at, quantity] of quantities.entries()) {
+    for (const rest of signedSums(quantities.slice(at + 1), size - 1)) {
+      yield [[1n, quantity], ...rest];
+      yield [[-1n, quantity], ...rest];
+    }
+  }
+}

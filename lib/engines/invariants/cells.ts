@@ -1,0 +1,82 @@
+// Invariants over arrays follow one arbitrary cell: its index is one more variable, which never
+// changes, and a fact about it that holds for a range of indices holds for all of that range.
+
+import type { Location } from "../../encode/system.ts";
+import { and, constant, isConstant, resize, select, ult, variable } from "../../term/build.ts";
+import type { Term } from "../../term/term.ts";
+import { postOrder, substitution, variablesOf } from "../../term/walk.ts";
+import type { Quantity } from "./quantity.ts";
+import { isComparison, isSmall, type Lexicon, over } from "./vocabulary.ts";
+
+const MOST_RANGES = 16;
+
+/** The words for one location's arrays, all of them about the cell. */
+export interface CellWords {
+  /** The index, and what the arrays hold there. */
+  readonly quantities: readonly Quantity[];
+  readonly predicates: readonly Term[];
+  /** Ranges that the index may lie in. */
+  readonly ranges: readonly Term[];
+}
+
+function readsIn(terms: readonly Term[]): Term[] {
+  return postOrder(terms).filter(({ op }) => op === "select");
+}
+
+export class Cells {
+  readonly index: Term;
+  /** The program's conditions on array contents, with the cell in place of their loop's counter. */
+  readonly #predicates: Term[];
+
+  constructor(private readonly lexicon: Lexicon, indexWidth: number) {
+    this.index = variable("$cell", indexWidth);
+    const conditions = lexicon.terms.filter((term) =>
+      (isComparison(term) || (term.width === 1 && (term.op === "or" || term.op === "and"))) &&
+      isSmall(term)
+    );
+    this.#predicates = conditions.flatMap((condition) => this.#atCell(condition));
+  }
+
+  #atCell(condition: Term): Term[] {
+    const indices = new Set(readsIn([condition]).map(({ args }) => args[1]));
+    return [...indices].filter(({ width }) => width === this.index.width).map((index) => {
+      const replacements = new Map([[index, this.index]]);
+      const counter = index.op === "sext" || index.op === "zext" ? index.args[0] : index;
+      replacements.set(counter, resize(this.index, counter.width, false));
+      return substitution(replacements)(condition);
+    });
+  }
+
+  wordsAt(at: number): CellWords {
+    const { lexicon, index } = this, { variables }: Location = lexicon.system.locations[at];
+    const arrays = variables.filter(({ indexWidth }) => indexWidth === index.width);
+    if (arrays.length === 0) return { quantities: [], predicates: [], ranges: [] };
+    const scope = [...variables, index];
+    const elsewhere = over(scope, readsIn(this.#predicates)).filter((read) =>
+      variablesOf([read]).includes(index)
+    );
+    const reads = [...new Set([...arrays.map((array) => select(array, index)), ...elsewhere])];
+    const counters = lexicon.vocabularies[at].variables
+      .map(({ term, signed }) => resize(term, index.width, signed));
+    const sizes = lexicon.constants.filter((size) => size > 1n).map((size) =>
+      constant(size, index.width)
+    );
+    const below = [...counters, ...sizes].map((end) => ult(index, end));
+    // A strided read runs out before the cell's own index does.
+    const strided = [...new Set(reads.map(({ args }) => args[1]))].filter((other) =>
+      other !== index
+    )
+      .flatMap((other) => sizes.map((size) => and(ult(index, size), ult(other, size))));
+    const remaining = counters.flatMap((start) =>
+      sizes.map((size) => and(ult(start, index), ult(index, size)))
+    );
+    return {
+      quantities: [{ term: index, signed: true }, ...reads.map((term) => ({ term, signed: true }))],
+      predicates: over(scope, this.#predicates),
+      ranges: [...new Set([...below, ...strided, ...remaining])].filter((range) =>
+        !isConstant(range)
+      )
+        .slice(0, MOST_RANGES),
+    };
+  }
+}

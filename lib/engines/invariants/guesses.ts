@@ -1,0 +1,74 @@
+// A family of guesses about one location. It starts out claiming everything, and each state that
+// it is shown weakens it just enough to admit that state.
+
+import { FALSE, implies, TRUE } from "../../term/build.ts";
+import type { Term, Value } from "../../term/term.ts";
+
+/** The value of any term over the location's variables, in one state. */
+export type State = (term: Term) => Value;
+
+export interface Fact {
+  readonly term: Term;
+  /** Roughly how hard it makes a query, and how unlikely it is to be the real reason. */
+  readonly cost: number;
+}
+
+export interface Guesses {
+  admit(state: State): void;
+  /** Called only after a state was admitted. */
+  facts(): Iterable<Fact>;
+}
+
+/** Fixed facts, each dropped at its first counterexample. */
+export class Candidates implements Guesses {
+  constructor(private alive: readonly Fact[]) {}
+
+  admit(state: State): void {
+    this.alive = this.alive.filter(({ term }) => state(term) === 1n);
+  }
+
+  facts(): Iterable<Fact> {
+    return this.alive;
+  }
+}
+
+/** Several families at once; `FALSE` until there is a state. */
+export class AllGuesses implements Guesses {
+  #reached: boolean = false;
+
+  constructor(private readonly families: readonly Guesses[]) {}
+
+  admit(state: State): void {
+    this.#reached = true;
+    for (const family of this.families) family.admit(state);
+  }
+
+  facts(): Fact[] {
+    if (!this.#reached) return [{ term: FALSE, cost: 0 }];
+    return this.families.flatMap((family) => [...family.facts()]).filter(({ term }) =>
+      term !== TRUE
+    );
+  }
+}
+
+const GUARD_COST = 6;
+
+/** Guesses about only the states in which `guard` holds: the phases of a loop, say. */
+export class Guarded implements Guesses {
+  #facts: Fact[] | undefined;
+
+  constructor(private readonly guard: Term, private readonly inner: AllGuesses) {}
+
+  admit(state: State): void {
+    if (state(this.guard) !== 1n) return;
+    this.inner.admit(state);
+    this.#facts = undefined;
+  }
+
+  facts(): Fact[] {
+    return this.#facts ??= this.inner.facts().map(({ term, cost }) => ({
+      term: implies(this.guard, term),
+      cost: cost + GUARD_COST,
+    }));
+  }
+}

@@ -1,0 +1,154 @@
+// Invariant inference by guess and check. Guesses come from sampled states and from the program's
+// own comparisons; the search keeps those that are inductive. What falls short of a proof goes on
+// the board for the other engines.
+
+import type { Proof, System } from "../../encode/system.ts";
+import { sliceOver, type Task, within } from "../../support/task.ts";
+import { evaluator } from "../../term/evaluate.ts";
+import { wrap } from "../../term/bits.ts";
+import type { Assignment, Term } from "../../term/term.ts";
+import { pairUp } from "../../term/walk.ts";
+import type { Answer, EngineContext } from "../engine.ts";
+import { sampleStates } from "../simulation/sample.ts";
+import { Cells } from "./cells.ts";
+import { Candidates, type Fact } from "./guesses.ts";
+import { Knowledge } from "./knowledge.ts";
+import { polynomialFacts } from "./polynomials.ts";
+import { InvariantSearch } from "./search.ts";
+import { guessesFor, Richness } from "./templates.ts";
+import { Lexicon } from "./vocabulary.ts";
+
+const SAMPLES = { perLocation: 120, milliseconds: 12 };
+/** Milliseconds for one query and for one attempt in the first round; each round has more. */
+const FIRST_PATIENCE = 120, FIRST_ALLOWANCE = 700, ROUND_GROWTH = 4;
+const FACTS_FOR_BOARD = 60;
+
+interface Attempt {
+  readonly richness: number;
+  readonly polynomial?: boolean;
+  readonly cells?: boolean;
+}
+
+class Inference {
+  readonly #lexicon: Lexicon;
+  readonly #cells: Cells | undefined;
+  readonly #polynomials: Fact[][] = [];
+
+  constructor(readonly system: System, private readonly samples: readonly Assignment[][]) {
+    this.#lexicon = new Lexicon(system);
+    const array = system.locations.flatMap(({ variables }) => variables).find((v) =>
+      v.indexWidth > 0
+    );
+    this.#cells = array && new Cells(this.#lexicon, array.indexWidth);
+  }
+
+  attempts(): Attempt[] {
+    return [
+      { richness: Richness.plain },
+      ...this.#cells ? [{ richness: Richness.plain, cells: true }] : [],
+      { richness: Richness.relational, polynomial: true },
+      { richness: Richness.guarded },
+      ...this.#cells ? [{ richness: Richness.guarded, cells: true }] : [],
+    ];
+  }
+
+  /** The guesses of `attempt` that fit the samples. */
+  *knowledge({ richness, polynomial, cells }: Attempt): Task<Knowledge> {
+    const lexicon = this.#lexicon, cell = cells ? this.#cells : undefined;
+    const guesses = [];
+    for (const [at, { variables }] of lexicon.vocabularies.entries()) {
+      guesses.push(guessesFor(lexicon, at, richness, cell?.wordsAt(at)));
+      if (sliceOver()) yield;
+      if (!polynomial || this.samples[at].length === 0) continue;
+      this.#polynomials[at] ??= yield* polynomialFacts(variables, this.samples[at].map(evaluator));
+      guesses[at].push(new Candidates(this.#polynomials[at]));
+    }
+    const knowledge = new Knowledge(this.system, guesses, cell ? [cell.index] : []);
+    for (const [at, samples] of this.samples.entries()) {
+      for (const [i, sample] of samples.entries()) {
+        knowledge.admit(at, evaluator(cell ? this.#withCell(sample, cell.index, i) : sample));
+        if (sliceOver()) yield;
+      }
+    }
+    return knowledge;
+  }
+
+  /** `sample` with the cell near zero, or near the value of a variable, by turns. */
+  #withCell(sample: Assignment, index: Term, turn: number): Assignment {
+    const anchors = [0n, ...sample.values().filter((value) => typeof value === "bigint")];
+    const offset = BigInt(Math.floor(turn / anchors.length) % 4 - 2);
+    return new Map(sample).set(index, wrap(anchors[turn % anchors.length] + offset, index.width));
+  }
+}
+
+function* withSearch<T>(
+  knowledge: Knowledge,
+  patience: number,
+  use: (search: InvariantSearch) => Task<T>,
+): Task<{ result: T; impatient: boolean }> {
+  const search = new InvariantSearch(knowledge, patience);
+  try {
+    return { result: yield* use(search), impatient: search.impatient };
+  } finally {
+    search.dispose();
+  }
+}
+
+/** Goes through the attempts, and again with more time for those that ran out of it. */
+function* infer(
+  inference: Inference,
+  status: (text: string) => void,
+  share?: (invariants: Term[]) => void,
+): Task<Proof & { kind: "induction" } | undefined> {
+  let attempts = inference.attempts();
+  for (let scale = 1; attempts.length > 0; scale *= ROUND_GROWTH) {
+    const unfinished: Attempt[] = [], patience = FIRST_PATIENCE * scale;
+    for (const attempt of attempts) {
+      status(
+        `${Object.keys(Richness)[attempt.richness]} guesses${attempt.cells ? " over arrays" : ""}`,
+      );
+      const knowledge = yield* inference.knowledge(attempt);
+      const search = withSearch(knowledge, patience, (search) => search.excludeFailures());
+      const { result: invariants, impatient = true } =
+        (yield* within(FIRST_ALLOWANCE * scale, search)) ?? {};
+      if (invariants) {
+        return { kind: "induction", invariants, depth: 0, quantified: knowledge.quantified };
+      }
+      if (impatient) unfinished.push(attempt);
+    }
+    if (share) {
+      const report = share;
+      status("facts for the other engines");
+      const knowledge = yield* inference.knowledge({ richness: Richness.plain });
+      const search = withSearch(
+        knowledge,
+        patience,
+        (search) => search.proveFacts(FACTS_FOR_BOARD, report),
+      );
+      if (yield* within(FIRST_ALLOWANCE * scale, search)) share = undefined;
+    }
+    attempts = unfinished;
+  }
+  return undefined;
+}
+
+export function* invariants({ system, board, variant }: EngineContext): Task<Answer | undefined> {
+  const values = yield* sampleStates(system, { ...SAMPLES, seed: variant });
+  const samples = values.map((states, at) =>
+    states.map((state) => pairUp(system.locations[at].variables, state))
+  );
+  const proof = yield* infer(
+    new Inference(system, samples),
+    (text) => board.status(text),
+    (found) => board.addInvariants(found),
+  );
+  return proof && { verdict: "safe", proof };
+}
+
+/** Infers what recursive functions compute, as the invariants of the summary system. */
+export function* summaries({ system, board }: EngineContext): Task<Answer | undefined> {
+  // Running the summary would invent results for its calls, so there are no samples.
+  const summary = system.summary!, samples = summary.locations.map(() => []);
+  const proof = yield* infer(new Inference(summary, samples), (text) => board.status(text));
+  return proof && { verdict: "safe", proof: { ...proof, ofSummary: true } };
+}

@@ -1,0 +1,76 @@
+// What is still believed about each location, and how a counterexample weakens it.
+
+import type { System, Transition } from "../../encode/system.ts";
+import { evaluator } from "../../term/evaluate.ts";
+import type { Assignment, Term, Value } from "../../term/term.ts";
+import { pairUp } from "../../term/walk.ts";
+import { AllGuesses, type Guesses, type State } from "./guesses.ts";
+
+/** Steps taken on from a counterexample: each may save a query. */
+const STEPS_AHEAD = 6;
+
+export class Knowledge {
+  readonly #guesses: readonly AllGuesses[];
+  readonly #facts: (Term[] | undefined)[] = [];
+  /** Facts that something rests on. They stay believed until refuted, even if no longer guessed. */
+  readonly #held: readonly Set<Term>[];
+  readonly #abandoned: readonly Set<Term>[];
+  /** Whether a state alone determines what can follow it. */
+  readonly #runnable: boolean;
+
+  constructor(
+    readonly system: System,
+    guesses: readonly Guesses[][],
+    readonly quantified: readonly Term[],
+  ) {
+    this.#guesses = guesses.map((families) => new AllGuesses(families));
+    this.#held = guesses.map(() => new Set());
+    this.#abandoned = guesses.map(() => new Set());
+    this.#runnable = quantified.length === 0 &&
+      system.locations.every(({ premises }) => premises.length === 0);
+  }
+
+  /** The facts of a location, cheapest first. */
+  factsAt(at: number): readonly Term[] {
+    if (at === 0) return [];
+    return this.#facts[at] ??= [
+      ...new Set([
+        ...this.#held[at],
+        ...this.#guesses[at].facts().sort((a, b) => a.cost - b.cost).map(({ term }) => term),
+      ]),
+    ].filter((fact) => !this.#abandoned[at].has(fact));
+  }
+
+  hold(at: number, fact: Term): void {
+    this.#held[at].add(fact);
+  }
+
+  isHeld(at: number, fact: Term): boolean {
+    return this.#held[at].has(fact);
+  }
+
+  /** Gives up a fact that is too hard to prove. */
+  abandon(at: number, fact: Term): void {
+    this.#abandoned[at].add(fact);
+    this.#held[at].delete(fact);
+    this.#facts[at] = undefined;
+  }
+
+  admit(at: number, state: State): void {
+    this.#guesses[at].admit(state);
+    for (const fact of this.#held[at]) if (state(fact) !== 1n) this.#held[at].delete(fact);
+    this.#facts[at] = undefined;
+  }
+
+  /** Admits the state to which `transition` takes `model`, and a few that follow from it. */
+  admitSuccessors(transition: Transition, model: Assignment): void {
+    let next: Transition | undefined = transition, state = evaluator(model);
+    for (let steps = this.#runnable ? STEPS_AHEAD : 0; next && steps >= 0; steps--) {
+      const location: System["locations"][number] = this.system.locations[next.target];
+      const values: Map<Term, Value> = pairUp(location.variables, next.values.map(state));
+      state = evaluator(new Map([...model, ...values]));
+      this.admit(next.target, state);
+      next = location.transitions.find(({ guard }) => state(guard) === 1n);
+    }
+  }
+}

@@ -1,0 +1,63 @@
+// Polynomial equations that fit the samples: linear equations among products of quantities, after
+// Nguyen, Kapur, Weimer and Forrest (ICSE 2012). Only those with small factors are believed.
+
+import { sliceOver, type Task } from "../../support/task.ts";
+import { mul, resize } from "../../term/build.ts";
+import { equationOf, Equations, smallest } from "./affine.ts";
+import type { Fact, State } from "./guesses.ts";
+import { numberIn, type Quantity } from "./quantity.ts";
+
+const MOST_PRODUCTS = 60;
+const HIGHEST_DEGREE = 6;
+/** Chance agreements among products spoil the high bits of an equation, but not this many low ones. */
+const TRUSTED_BITS = 14;
+const LARGEST_FACTOR = 60n;
+
+function* fit(
+  columns: readonly Quantity[],
+  states: readonly State[],
+  width: number,
+): Task<Equations> {
+  const equations = new Equations(columns.length, width);
+  for (const state of states) {
+    equations.admit(columns.map((column) => numberIn(state, column)));
+    if (sliceOver()) yield;
+  }
+  return equations;
+}
+
+/** The products of `factors` up to the highest degree that stays within the limit, lowest first. */
+function productsOf(factors: readonly Quantity[], width: number): Quantity[] {
+  const terms = factors.map(({ term, signed }) => resize(term, width, signed));
+  let level = terms.map((term, last) => ({ term, last }));
+  const all = [...level];
+  for (let degree = 2; degree <= HIGHEST_DEGREE; degree++) {
+    level = level.flatMap(({ term, last }) =>
+      terms.slice(last).map((factor, i) => ({ term: mul(term, factor), last: last + i }))
+    );
+    if (all.length + level.length > MOST_PRODUCTS) break;
+    all.push(...level);
+  }
+  return all.map(({ term }) => ({ term, signed: false }));
+}
+
+export function* polynomialFacts(
+  quantities: readonly Quantity[],
+  states: readonly State[],
+): Task<Fact[]> {
+  const width = Math.max(0, ...quantities.map(({ term }) => term.width));
+  if (width < TRUSTED_BITS || quantities.length > MOST_PRODUCTS) return [];
+  // Multiples of a linear equation say nothing new, so what it determines is left out.
+  const linear = (yield* fit(quantities, states, width)).solved();
+  const free = quantities.filter((_, i) =>
+    !linear.some(({ pivot, zeros }) => pivot === i && zeros === 0)
+  );
+  const products = productsOf(free, width);
+  if (products.length === free.length) return [];
+  return (yield* fit(products, states, width)).solved()
+    .filter(({ zeros }) => zeros === 0)
+    .map(({ row }) => smallest(row, TRUSTED_BITS))
+    .filter(({ largest }) => largest <= LARGEST_FACTOR)
+    .map(({ row }) => equationOf(row, products, width))
+    .map(({ term, cost }) => ({ term, cost: cost + 14 }));
+}

@@ -1,0 +1,43 @@
+// What one quantity keeps whatever its size: some of its bits, or its remainder by some number.
+
+import { gcd } from "../../solver/linear/expression.ts";
+import { mask, trailingZeros } from "../../term/bits.ts";
+import { and, constant, eq, srem, urem } from "../../term/build.ts";
+import type { Fact, Guesses, State } from "./guesses.ts";
+import { numberIn, type Quantity } from "./quantity.ts";
+
+const LARGEST_MODULUS = 1n << 16n;
+
+export class Residues implements Guesses {
+  #first: bigint | undefined;
+  #changedBits: bigint = 0n;
+  #stride: bigint = 0n;
+
+  constructor(private readonly quantity: Quantity) {}
+
+  admit(state: State): void {
+    const value = numberIn(state, this.quantity);
+    this.#first ??= value;
+    this.#changedBits |= value ^ this.#first;
+    // C's remainder follows the sign, so only a remainder of zero survives a change of sign.
+    this.#stride = gcd(this.#stride, value - this.#first);
+    if (value < 0n !== this.#first < 0n) this.#stride = gcd(this.#stride, value);
+  }
+
+  *facts(): Iterable<Fact> {
+    const { term, signed } = this.quantity, { width } = term, first = this.#first!;
+    if (this.#stride === 0n) return;
+    // Fixed bits at either end are a range or an equation modulo 2^k, which others state better.
+    const changed = this.#changedBits & mask(width),
+      run = changed >> BigInt(trailingZeros(changed));
+    if ((run & (run + 1n)) !== 0n) {
+      const fixed = constant(~changed, width);
+      yield { term: eq(and(term, fixed), and(constant(first, width), fixed)), cost: 20 };
+    }
+    const modulus = this.#stride >> BigInt(trailingZeros(this.#stride));
+    if (modulus > 1n && modulus < LARGEST_MODULUS && modulus <= mask(width - 1)) {
+      const remainder = (signed ? srem : urem)(term, constant(modulus, width));
+      yield { term: eq(remainder, constant(first % modulus, width)), cost: 9 };
+    }
+  }
+}

@@ -1,0 +1,115 @@
+// Houdini (Flanagan and Leino, 2001), driven by need: ask which guesses exclude the failures, then
+// which ones make those inductive, and so on. A counterexample weakens the guesses, and whatever
+// rested on a refuted one is asked again. Guesses that nothing needs are never proved.
+
+import type { Location, Transition } from "../../encode/system.ts";
+import { sliceOver, type Task, within } from "../../support/task.ts";
+import { allOf, and, not } from "../../term/build.ts";
+import type { Term } from "../../term/term.ts";
+import { pairUp, substitution } from "../../term/walk.ts";
+import { type Claim, StepContext } from "./context.ts";
+import type { Knowledge } from "./knowledge.ts";
+
+/** No step from `from` may satisfy `goal`: it would fail, or break `claim` by `transition`. */
+interface Duty {
+  readonly from: number;
+  readonly goal: Term;
+  readonly breaks?: { readonly claim: Claim; readonly transition: Transition };
+  /** The claims that exclude it, once found. */
+  support?: readonly Claim[];
+}
+
+export class InvariantSearch {
+  readonly #locations: readonly Location[];
+  readonly #contexts: readonly StepContext[];
+  readonly #duties: readonly Map<Term, Duty[]>[];
+  /** Whether a query ran out of time, so that more patience might do better. */
+  impatient: boolean = false;
+
+  /** `patience` is the time for one query, in milliseconds. */
+  constructor(private readonly knowledge: Knowledge, private readonly patience: number) {
+    this.#locations = knowledge.system.locations;
+    this.#contexts = this.#locations.map((_, at) => new StepContext(knowledge, at));
+    this.#duties = this.#locations.map(() => new Map());
+  }
+
+  /** Inductive invariants that exclude every failure, if the guesses hold any. */
+  *excludeFailures(): Task<Term[] | undefined> {
+    const failures = this.#locations.flatMap(({ failures }, from) =>
+      failures.map(({ guard }): Duty => ({ from, goal: guard }))
+    );
+    return yield* this.#discharge(failures, []);
+  }
+
+  /** Proves what it can of each location's first `most` facts, reporting invariants as they grow. */
+  *proveFacts(most: number, report: (invariants: Term[]) => void): Task<void> {
+    const tried = this.#locations.map(() => new Set<Term>());
+    for (let round = 0; round < most; round++) {
+      for (const at of this.#locations.keys()) {
+        const fact = this.knowledge.factsAt(at).find((fact) => !tried[at].has(fact));
+        if (!fact) continue;
+        tried[at].add(fact);
+        this.knowledge.hold(at, fact);
+        const invariants = yield* this.#discharge([], [{ at, fact }]);
+        if (invariants) report(invariants);
+      }
+    }
+  }
+
+  dispose(): void {
+    for (const context of this.#contexts) context.dispose();
+  }
+
+  /** The claims that `duties` and `claims` rest on, all proved; `undefined` if one of them is lost. */
+  *#discharge(duties: readonly Duty[], claims: readonly Claim[]): Task<Term[] | undefined> {
+    const { knowledge } = this;
+    for (;;) {
+      if (!claims.every(({ at, fact }) => knowledge.isHeld(at, fact))) return undefined;
+      const needed = this.#locations.map(() => new Set<Term>());
+      const duty = this.#firstOpen(duties, claims, needed);
+      if (!duty) return needed.map(allOf);
+      const verdict = yield* within(this.patience, this.#contexts[duty.from].ask(duty.goal));
+      this.impatient ||= !verdict;
+      duty.support = verdict?.support;
+      if (duty.support) { for (const { at, fact } of duty.support) knowledge.hold(at, fact); }
+      else if (!duty.breaks) return undefined;
+      else if (verdict) knowledge.admitSuccessors(duty.breaks.transition, verdict.model!);
+      else knowledge.abandon(duty.breaks.claim.at, duty.breaks.claim.fact);
+      if (sliceOver()) yield;
+    }
+  }
+
+  /** The nearest duty without valid support. Gathers the claims on the way in `needed`. */
+  #firstOpen(
+    duties: readonly Duty[],
+    claims: readonly Claim[],
+    needed: Set<Term>[],
+  ): Duty | undefined {
+    const queue = [...duties];
+    const need = (claim: Claim): void => {
+      if (needed[claim.at].has(claim.fact)) return;
+      needed[claim.at].add(claim.fact);
+      queue.push(...this.#dutiesOf(claim));
+    };
+    claims.forEach(need);
+    for (const duty of queue) {
+      if (!duty.support?.every(({ at, fact }) => this.knowledge.isHeld(at, fact))) return duty;
+      duty.support.forEach(need);
+    }
+    return undefined;
+  }
+
+  #dutiesOf(claim: Claim): Duty[] {
+    const { at, fact } = claim;
+    let duties = this.#duties[at].get(fact);
+    if (duties) return duties;
+    duties = this.#locations.flatMap(({ transitions }, from) =>
+      transitions.filter(({ target }) => target === at).map((transition) => {
+        const after = substitution(pairUp(this.#locations[at].variables, transition.values))(fact);
+        return { from, goal: and(transition.guard, not(after)), breaks: { claim, transition } };
+      })
+    );
+    this.#duties[at].set(fact, duties);
+    return duties;
+  }
+}

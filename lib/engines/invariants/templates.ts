@@ -1,0 +1,105 @@
+// The shapes of invariant to try, from the cheap and common to the rich and slow.
+
+import { less, not } from "../../term/build.ts";
+import type { Term } from "../../term/term.ts";
+import { Affine } from "./affine.ts";
+import { signedSums, UpperBound } from "./bounds.ts";
+import type { CellWords } from "./cells.ts";
+import { AllGuesses, Candidates, type Fact, Guarded, type Guesses } from "./guesses.ts";
+import type { Quantity, Sum } from "./quantity.ts";
+import { rateSums } from "./rates.ts";
+import { Residues } from "./residues.ts";
+import type { Lexicon } from "./vocabulary.ts";
+
+/** How many quantities each kind of guess can bear: their number grows as a power of it. */
+const MOST_FOR = { equations: 100, pairs: 14, triples: 8, guardedPairs: 8, guarded: 30 };
+const MOST_GUARDS = 14;
+
+/** Each includes the ones before it. */
+export const Richness = { plain: 0, relational: 1, guarded: 2 } as const;
+
+function isLinear({ op, args }: Term): boolean {
+  return op === "add" || op === "sub" || (op === "mul" && args[1].op === "const");
+}
+
+/** The predicates, their negations, and the orderings of their sides. */
+function variationsOf(predicates: readonly Term[], lexicon: Lexicon): Fact[] {
+  const terms = predicates.flatMap((predicate) => {
+    const { op, args: [a, b] } = predicate;
+    if (op === "ult" || op === "slt") return [predicate, less(b, a, op === "slt")];
+    if (op !== "eq") return [predicate];
+    const { signed } = lexicon.quantity(a);
+    return [predicate, less(a, b, signed), less(b, a, signed)];
+  });
+  return [...new Set(terms)].flatMap((term) => [
+    { term, cost: term.op === "eq" ? 3 : 5 },
+    { term: not(term), cost: 5 },
+  ]);
+}
+
+function equationsAmong(quantities: readonly Quantity[]): Guesses[] {
+  const atoms = quantities.filter(({ term }) => !isLinear(term)).slice(0, MOST_FOR.equations);
+  return [...new Set(atoms.map(({ term }) => term.width))]
+    .map((width) => new Affine(atoms.filter(({ term }) => term.width <= width), width));
+}
+
+/** The guesses for location `at`. */
+export function guessesFor(
+  lexicon: Lexicon,
+  at: number,
+  richness: number,
+  cell?: CellWords,
+): Guesses[] {
+  const { variables, expressions, predicates, unchanged, goals } = lexicon.vocabularies[at];
+  const bounds = (sums: Iterable<Sum>): Guesses[] =>
+    [...sums].map((sum) => new UpperBound(sum, lexicon.thresholds));
+  const relations = (quantities: readonly Quantity[], size: number, most: number): Guesses[] =>
+    bounds(
+      signedSums(
+        quantities.length > most ? variables.length > most ? [] : variables : quantities,
+        size,
+      ),
+    );
+  const comparisons = variationsOf(predicates, lexicon);
+  const quantities = richness > Richness.plain ? [...variables, ...expressions] : variables;
+  const basics = (mostForPairs: number): Guesses[] => [
+    ...equationsAmong(quantities),
+    ...bounds(signedSums(quantities, 1)),
+    ...relations(quantities, 2, mostForPairs),
+    new Candidates(comparisons),
+  ];
+
+  const guesses = [
+    ...basics(MOST_FOR.pairs),
+    ...variables.map((variable) => new Residues(variable)),
+    new Candidates(goals.map((term) => ({ term, cost: 10 }))),
+  ];
+  if (richness >= Richness.relational) {
+    guesses.push(
+      ...relations(quantities, 3, MOST_FOR.triples),
+      ...bounds(rateSums(lexicon.system.locations[at], at, variables)),
+    );
+  }
+  if (richness >= Richness.guarded && variables.length <= MOST_FOR.guarded) {
+    const guards = [
+      ...new Set([...predicates.slice(0, MOST_GUARDS - 4), ...unchanged, ...predicates]),
+    ];
+    for (const guard of guards.slice(0, MOST_GUARDS).flatMap((guard) => [guard, not(guard)])) {
+      guesses.push(new Guarded(guard, new AllGuesses(basics(MOST_FOR.guardedPairs))));
+    }
+  }
+  for (const range of cell?.ranges ?? []) {
+    const [, ...contents] = cell!.quantities;
+    guesses.push(
+      new Guarded(
+        range,
+        new AllGuesses([
+          ...equationsAmong([...variables, ...cell!.quantities]),
+          ...bounds(signedSums(contents, 1)),
+          new Candidates(variationsOf(cell!.predicates, lexicon)),
+        ]),
+      ),
+    );
+  }
+  return guesses;
+}

@@ -1,0 +1,169 @@
+// What a system talks about: its comparisons, constants and expressions, at each location where
+// they make sense. Invariants are guessed in these words.
+
+import type { Location, System } from "../../encode/system.ts";
+import { toSigned } from "../../term/bits.ts";
+import { eq, isConstant, not } from "../../term/build.ts";
+import { isFloatOp } from "../../term/evaluate.ts";
+import type { Term } from "../../term/term.ts";
+import { pairUp, postOrder, substitution, variablesOf } from "../../term/walk.ts";
+import type { Quantity } from "./quantity.ts";
+
+/** Terms with more nodes than this are too particular to guess with. */
+const LARGEST_TERM = 60;
+const MOST_PREDICATES = 60;
+const MOST_EXPRESSIONS = 6;
+
+export interface Vocabulary {
+  /** The integer variables. */
+  readonly variables: readonly Quantity[];
+  /** What the program compares, other than variables and constants. */
+  readonly expressions: readonly Quantity[];
+  /** Comparisons, the location's own first. */
+  readonly predicates: readonly Term[];
+  /** That a variable still has the value with which the location is first entered. */
+  readonly unchanged: readonly Term[];
+  /** That one of the location's checks does not fail. */
+  readonly goals: readonly Term[];
+}
+
+export function isComparison({ op, width }: Term): boolean {
+  return op === "eq" || op === "ult" || op === "slt" || (width === 1 && isFloatOp(op));
+}
+
+export function termsOf({ transitions, failures, premises }: Location): Term[] {
+  const links = [...transitions, ...premises];
+  return [
+    ...[...failures, ...links].map(({ guard }) => guard),
+    ...links.flatMap(({ values }) => values),
+  ];
+}
+
+export function isSmall(term: Term): boolean {
+  let visited = 0;
+  postOrder([term], () => ++visited > LARGEST_TERM);
+  return visited <= LARGEST_TERM;
+}
+
+/** Those of `terms` that are about `variables` and nothing else. */
+export function over(variables: readonly Term[], terms: Iterable<Term>): Term[] {
+  const known = new Set(variables);
+  return [...new Set(terms)].filter((term) =>
+    !isConstant(term) && isSmall(term) &&
+    variablesOf([term]).every((variable) => known.has(variable))
+  );
+}
+
+function comparisonsIn(terms: readonly Term[]): Term[] {
+  return postOrder(terms).filter(isComparison);
+}
+
+/** For each location, its own comparisons, then those after its steps, then anyone else's. */
+function predicatesOf({ locations }: System): Term[][] {
+  const own = locations.map((location) => comparisonsIn(termsOf(location)));
+  const known = locations.map(({ variables }, at) =>
+    over(variables, own[at]).slice(0, MOST_PREDICATES)
+  );
+  const anywhere = [...new Set(known.flat())].slice(0, 4 * MOST_PREDICATES);
+  for (let at = locations.length - 1; at > 0; at--) {
+    const { transitions, variables } = locations[at];
+    const ahead = transitions.filter(({ target }) => target !== at).flatMap(({ target, values }) =>
+      known[target].map(substitution(pairUp(locations[target].variables, values)))
+    ).map((term) => term.op === "not" ? term.args[0] : term).filter(isComparison);
+    known[at] = over(variables, [...known[at], ...ahead, ...anywhere]).slice(0, MOST_PREDICATES);
+  }
+  return known;
+}
+
+/** Equations between the variables of a location that hold when it is entered from an earlier one. */
+function entryEquations({ locations }: System, at: number): Term[] {
+  const { variables } = locations[at];
+  const entries = locations.slice(0, at).flatMap(({ transitions }) =>
+    transitions.filter((t) => t.target === at)
+  );
+  return over(
+    variables,
+    entries.flatMap(({ values }) => {
+      const scalars = variables.map((variable, i) => [variable, values[i]]).filter(([v]) =>
+        v.indexWidth === 0
+      );
+      return scalars.map(([variable, value]) => {
+        const others = scalars.filter(([other, term]) => other !== variable && !isConstant(term));
+        return eq(
+          variable,
+          substitution(new Map(others.map(([other, term]) => [term, other])))(value),
+        );
+      });
+    }),
+  );
+}
+
+/** The terms that the system orders or extends as signed numbers, and those it does as unsigned. */
+function signedUses(terms: readonly Term[]): Map<Term, boolean> {
+  const uses = new Map<Term, boolean>();
+  for (const { op, args } of terms) {
+    const signed = op === "slt" || op === "sext" || op === "saddo" || op === "ssubo" ||
+      op === "smulo";
+    if (!signed && op !== "ult" && op !== "zext") continue;
+    for (const arg of args) if (signed || !uses.has(arg)) uses.set(arg, signed);
+  }
+  return uses;
+}
+
+export class Lexicon {
+  readonly vocabularies: readonly Vocabulary[];
+  /** Likely bounds, ascending: the compared constants and their neighbours, with both signs. */
+  readonly thresholds: readonly bigint[];
+  /** The compared constants themselves. */
+  readonly constants: readonly bigint[];
+  readonly terms: readonly Term[];
+  readonly #signed: Map<Term, boolean>;
+
+  constructor(readonly system: System) {
+    this.terms = postOrder(system.locations.flatMap(termsOf));
+    this.#signed = signedUses(this.terms);
+    const compared = this.terms.filter(isComparison).flatMap(({ op, args }) =>
+      isFloatOp(op)
+        ? []
+        : args.filter(isConstant).map(({ value, width }) =>
+          op === "ult" ? value : toSigned(value, width)
+        )
+    );
+    this.constants = [...new Set(compared)];
+    const near = [0n, ...this.constants].flatMap((value) => [value - 1n, value, value + 1n]);
+    this.thresholds = [...new Set(near.flatMap((value) => [value, -value]))].sort((a, b) =>
+      Number(a - b)
+    );
+    const predicates = predicatesOf(system);
+    this.vocabularies = system.locations.map(({ variables, failures }, at) => ({
+      variables: variables.filter((v) => v.indexWidth === 0 && v.width > 1 && !system.floats.has(v))
+        .map((term) => this.quantity(term)),
+      expressions: this.#expressionsIn(predicates[at]),
+      predicates: [
+        ...predicates[at],
+        ...variables.filter((v) => v.indexWidth === 0 && v.width === 1),
+      ],
+      unchanged: entryEquations(system, at),
+      goals: over(variables, failures.map(({ guard }) => not(guard))),
+    }));
+  }
+
+  quantity(term: Term): Quantity {
+    const hinted = term.op === "var" ? this.system.signed.has(term) : term.op !== "zext";
+    return { term, signed: this.#signed.get(term) ?? hinted };
+  }
+
+  #expressionsIn(predicates: readonly Term[]): Quantity[] {
+    const sides = predicates.filter(({ op }) => op === "ult" || op === "slt").flatMap(({ args }) =>
+      args
+    );
+    const bare = sides.map((side) =>
+      side.op === "add" && isConstant(side.args[1]) ? side.args[0] : side
+    );
+    const isPlain = (term: Term): boolean =>
+      term.args.length === 0 ||
+      ((term.op === "sext" || term.op === "zext") && isPlain(term.args[0]));
+    return [...new Set(bare)].filter((term) => !isPlain(term) && term.op !== "ite")
+      .slice(0, MOST_EXPRESSIONS).map((term) => this.quantity(term));
+  }
+}
