@@ -42,7 +42,9 @@ export function unsolved(options: VerifyOptions, warnings: readonly string[] = [
  */
 export async function solve(given: SolveOptions): Promise<Solution> {
   const options = withDefaults(given);
-  const problem = readProblem(await bytesOf(options.file), nameOf(options.file));
+  const bytes = await bytesOf(options.file);
+  const problem = await runUntil(readProblem(bytes, nameOf(options.file)), options.signal);
+  if (!problem) return unsolved(options);
   const { warnings } = problem;
   const result = await verifySystem(problem.system, options);
   const { engine, seconds } = result;
