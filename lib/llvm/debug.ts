@@ -94,6 +94,12 @@ export class DebugInfo {
     };
   }
 
+  /** The type that the function `id` returns. */
+  resultType(id: number): SourceType {
+    const types = this.#node(this.#node(`!${id}`).type).types ?? "null";
+    return this.#type(/\{(!\d+)/.exec(this.#text(Number(types.slice(1))))?.[1]);
+  }
+
   /** Whether the function `id` was compiled with the sanitizers of `clangFlagsFor`. */
   isInstrumented(id: number): boolean {
     return this.#node(this.#node(`!${id}`).unit).flags === INSTRUMENTED_MARK;

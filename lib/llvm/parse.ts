@@ -10,6 +10,7 @@ import type { Instruction, Linkage, Module, ModuleSymbol, Type } from "./module.
 const LINKAGES: ReadonlyMap<string, Linkage> = new Map([
   ["private", "internal"],
   ["internal", "internal"],
+  ["appending", "internal"], // lists such as llvm.global_ctors, which each module keeps
   ["common", "common"],
   ...["weak", "weak_odr", "linkonce", "linkonce_odr", "extern_weak", "available_externally"]
     .map((word) => [word, "weak"] as const),

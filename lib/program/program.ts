@@ -97,6 +97,8 @@ export interface Block {
   readonly edges: readonly Edge[];
   /** For a loop head, the position of the loop. */
   readonly position?: Position;
+  /** With several edges, the position of the test. */
+  readonly branch?: Position;
 }
 
 /** What the user calls a variable. */
@@ -106,6 +108,8 @@ export interface VariableName {
   /** The function that it is local to. */
   readonly function?: string;
   readonly interpretation: Interpretation;
+  /** For an array of known size, how many cells from index 0 on are part of the object. */
+  readonly cells?: number;
 }
 
 export interface Program {

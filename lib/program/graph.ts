@@ -1,0 +1,89 @@
+// The control-flow graph that the lowering works on. It starts with steps for memory and for
+// recursive calls, which later passes rewrite into those that a `Program` has.
+
+import type { SourceType } from "../llvm/debug.ts";
+import { not, TRUE, variable } from "../term/build.ts";
+import type { Term } from "../term/term.ts";
+import type { LowerOptions } from "./options.ts";
+import type { Check, Position, VariableName } from "./program.ts";
+import type { Step } from "./steps.ts";
+
+export interface Branch {
+  readonly condition: Term;
+  readonly target: Node;
+}
+
+export class Node {
+  steps: Step[] = [];
+  /** Exactly one condition holds after the steps. Without edges the run ends. */
+  edges: Branch[] = [];
+  /** For a loop head, the position of the loop. */
+  position: Position | undefined = undefined;
+  /** The position of the test that chooses among the edges. */
+  branch: Position | undefined = undefined;
+  /** Scratch space of the walks: the node's place in the latest order, and who numbered it. */
+  rank: number = -1;
+  walk: number = 0;
+
+  assign(variable: Term, value: Term): void {
+    this.steps.push({ kind: "assign", variable, value });
+  }
+
+  jump(target: Node): Node {
+    this.edges = [{ condition: TRUE, target }];
+    return target;
+  }
+
+  /** Ends the node in a test, and returns new nodes for where it holds and where it does not. */
+  fork(condition: Term): [Node, Node] {
+    const yes = new Node(), no = new Node();
+    this.edges = [{ condition, target: yes }, { condition: not(condition), target: no }];
+    return [yes, no];
+  }
+}
+
+/** The one copy of a recursive function, which `call` steps enter. */
+export interface Routine {
+  readonly entry: Node;
+  readonly exit: Node;
+  readonly parameters: readonly Term[];
+  readonly results: readonly Term[];
+}
+
+/** What all graphs of one lowering share: variables, checks and assumptions. */
+export class Registry {
+  /** Numbers the variables densely, for tries. */
+  readonly slots = new Map<Term, number>();
+  readonly names = new Map<Term, VariableName>();
+  /** The C types of the pointer variables, from which heap blocks borrow theirs. */
+  readonly pointerTypes = new Map<Term, SourceType>();
+  /** Variables that belong to no function's frame. */
+  readonly globals = new Set<Term>();
+  readonly checks = new Map<string, Check>();
+  readonly assumptions = new Set<string>();
+
+  constructor(readonly options: LowerOptions) {}
+
+  /** A new variable, which is a temporary unless it gets a `name`. */
+  variable(width: number, indexWidth: number = 0, name?: VariableName): Term {
+    const term = variable(`${name?.name ?? "t"}'${this.slots.size}`, width, indexWidth);
+    this.slots.set(term, this.slots.size);
+    if (name) this.names.set(term, name);
+    return term;
+  }
+
+  /** A new temporary that `node` sets to `value`. */
+  snapshot(node: Node, value: Term): Term {
+    const temporary = this.variable(value.width, value.indexWidth);
+    node.assign(temporary, value);
+    return temporary;
+  }
+
+  /** The check that all inlined copies of a place share. */
+  check(kind: Check["kind"], position: Position, message: string): Check {
+    const key = `${kind}:${position.line}:${position.column}:${message}:${position.file}`;
+    let check = this.checks.get(key);
+    if (!check) this.checks.set(key, check = { kind, position, message });
+    return check;
+  }
+}

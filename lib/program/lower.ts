@@ -1,0 +1,84 @@
+// From an LLVM module to a program: translate and inline, remove recursion, lay out memory, and
+// simplify before and after.
+
+import type { Module } from "../llvm/module.ts";
+import { FALSE } from "../term/build.ts";
+import { Display } from "./display.ts";
+import { orderFrom } from "./flow/order.ts";
+import { simplify } from "./flow/simplify.ts";
+import { type Node, Registry } from "./graph.ts";
+import { lowerMemory } from "./memory/lower.ts";
+import type { LowerOptions } from "./options.ts";
+import type { Block, Check, Input, Program, Statement } from "./program.ts";
+import { type CallStack, useStack, withSummaries } from "./recursion.ts";
+import { isMemoryStep, type Step } from "./steps.ts";
+import { translate } from "./translate/entry.ts";
+
+export type { LowerOptions };
+
+/**
+ * The program that `module` is under these options. Throws a `UsageError` if the entry function is
+ * missing, and an `InputError` if the module is malformed or past a limit.
+ */
+export function lower(module: Module, options: LowerOptions): Program {
+  const registry = new Registry(options), display = new Display(module.layout.bigEndian);
+  const { start, routines } = translate(module, registry, display);
+  const finish = (entry: Node, stack?: CallStack): Node[] => {
+    simplify(entry, registry);
+    if (orderFrom(entry).some(({ steps }) => steps.some(isMemoryStep))) {
+      lowerMemory(entry, { registry, layout: module.layout, display, stack });
+      simplify(entry, registry);
+    }
+    return orderFrom(entry);
+  };
+  const summarised = routines.length > 0 ? withSummaries(start, routines, registry) : undefined;
+  // The summary goes first, so that the display keeps the addresses of the real program.
+  const summaryNodes = summarised && finish(summarised);
+  const nodes = finish(start, routines.length > 0 ? useStack(start, routines, registry) : undefined);
+  const checks = listChecks(registry, [...nodes, ...summaryNodes ?? []]);
+  const summary = summaryNodes && toProgram(summaryNodes, checks, registry);
+  return { ...toProgram(nodes, checks, registry), summary };
+}
+
+/** The user's checks, even those that have turned out not to fail, and the others that remain. */
+function listChecks(registry: Registry, nodes: readonly Node[]): Check[] {
+  const present = new Set<Check>();
+  for (const { steps } of nodes) for (const step of steps) if (step.kind === "check") present.add(step.check);
+  return [...registry.checks.values()].filter((check) =>
+    present.has(check) || (check.kind !== "unsupported" && check.kind !== "capacity")
+  );
+}
+
+function toProgram(nodes: readonly Node[], checks: readonly Check[], registry: Registry): Program {
+  const numbers = new Map(checks.map((check, index) => [check, index])), inputs: Input[] = [];
+  const statementsOf = (step: Step): Statement | Statement[] => {
+    switch (step.kind) {
+      case "assign":
+      case "assume":
+      case "note":
+        return step;
+      case "check":
+        return { kind: "check", check: numbers.get(step.check)!, fails: step.fails };
+      case "input": {
+        const value = registry.variable(step.variable.width, step.variable.indexWidth);
+        const input = inputs.push({ ...step.origin, variable: value }) - 1;
+        return [{ kind: "input", input }, { kind: "assign", variable: step.variable, value }];
+      }
+      case "recall":
+        // No run leaves a routine whose exit is unreachable.
+        if (nodes[step.exit.rank] !== step.exit) return { kind: "assume", condition: FALSE };
+        return { kind: "recall", block: step.exit.rank, values: step.values };
+      case "keep":
+        return [];
+      default:
+        throw new Error(`a ${step.kind} step was not lowered`);
+    }
+  };
+  const blocks = nodes.map(({ steps, edges, position, branch }): Block => ({
+    statements: steps.flatMap(statementsOf),
+    edges: edges.map(({ condition, target }) => ({ condition, target: target.rank })),
+    position,
+    branch: edges.length > 1 ? branch : undefined,
+  }));
+  return { blocks, checks, inputs, names: registry.names, assumptions: [...registry.assumptions] };
+}

@@ -1,0 +1,46 @@
+// An address as a pointer plus scaled indices. Keeping the sum apart lets `a[i]` become a read at
+// index `i`, with no product to divide again, and tells which object and array are meant.
+
+import { add, constant, mul, resize } from "../../term/build.ts";
+import type { Term } from "../../term/term.ts";
+
+export interface Index {
+  /** A signed number of the pointer's width. */
+  readonly term: Term;
+  /** Bytes for each unit of `term`. */
+  readonly scale: number;
+  /** The length of the array that it indexes, where C demands that it stay inside. */
+  readonly count?: number;
+}
+
+/** The bytes from `start` up to but not including `end`. */
+export interface Span {
+  readonly start: number;
+  readonly end: number;
+}
+
+export interface Address {
+  readonly root: Term;
+  readonly offset: number;
+  readonly indices: readonly Index[];
+  /** The array inside a struct that the address was derived from, as offsets from `root`. */
+  readonly field?: Span;
+}
+
+export function addressAt(root: Term, offset: number = 0): Address {
+  return { root, offset, indices: [] };
+}
+
+/** `start` plus the sum of the indices, counted in steps of `unit` bytes. */
+export function sumOf(start: Term, indices: readonly Index[], unit: number = 1): Term {
+  const { width } = start;
+  return indices.reduce(
+    (sum, { term, scale }) => add(sum, mul(resize(term, width, true), constant(scale / unit, width))),
+    start,
+  );
+}
+
+/** The address as a number. */
+export function pointerTo({ root, offset, indices }: Address): Term {
+  return add(sumOf(root, indices), constant(offset, root.width));
+}

@@ -1,0 +1,120 @@
+// The birth and death of objects.
+
+import { allOf, and, anyOf, constant, eq, extract, FALSE, filled, ite, lshr, mul, ne, not, TRUE, ule, zext } from "../../term/build.ts";
+import type { Term } from "../../term/term.ts";
+import type { MemoryStep } from "../steps.ts";
+import { initialCell, initialColumn } from "./initial.ts";
+import type { Instance } from "./instance.ts";
+import type { MemoryObject } from "./object.ts";
+import { checkCapacity } from "./references.ts";
+import type { Rewriter } from "./rewriter.ts";
+
+function variablesOf({ cells, columns }: Instance): Term[] {
+  return [...cells, ...columns.flat()];
+}
+
+/** Gives every variable of `instance` a value before any step can look at it. */
+export function prepare(out: Rewriter, instance: Instance): void {
+  const contents = out.plan.isConstant(instance.object) ? [] : variablesOf(instance);
+  for (const variable of [instance.alive, instance.count, ...contents]) {
+    if (variable.op !== "var") continue;
+    const zero = constant(0, variable.width);
+    out.assign(variable, variable.indexWidth > 0 ? filled(zero, variable.indexWidth) : zero);
+  }
+}
+
+/** Gives the chosen instance of `object` its first contents. */
+function initialise(out: Rewriter, object: MemoryObject, chosen: readonly Term[]): void {
+  const { plan, registry } = out, instances = plan.instances.get(object)!, [first] = instances;
+  if (plan.isConstant(object)) return;
+  const { content } = object, { cells, tables } = first.shape;
+  const values = typeof content !== "string"
+    ? [
+      ...cells.map((cell) => initialCell(first, cell)),
+      ...tables.flatMap((table) => table.columns.map((column) => initialColumn(first, table, column))),
+    ].map(plan.withAddresses)
+    : variablesOf(first).map((variable) => {
+      const { name = first.name, interpretation = "unsigned" } = registry.names.get(variable) ?? {};
+      // What a pointer parameter points to is no argument that a harness could pass.
+      const source = content === "extern" ? content : "uninitialised";
+      return out.input(registry.variable(variable.width, variable.indexWidth), { source, name, interpretation });
+    });
+  instances.forEach((instance, i) => {
+    variablesOf(instance).forEach((variable, j) => out.assign(variable, ite(chosen[i], values[j], variable)));
+  });
+}
+
+/** `bytes` divided by the power of two `unit`, without a product where `bytes` is one. */
+function unitsIn(bytes: Term, unit: number): Term {
+  const { width } = bytes, bits = Math.log2(unit);
+  if (bytes.op === "mul" && bytes.args[1] === constant(unit, width)) {
+    return zext(extract(bytes.args[0], 0, width - bits), width);
+  }
+  return lshr(bytes, constant(bits, width));
+}
+
+/** @param isReferenced Whether a pointer to an earlier life of an instance may still be used. */
+export function lowerCreate(
+  out: Rewriter,
+  { object, variable, count }: MemoryStep & { kind: "create" },
+  isReferenced: (instance: Instance) => Term,
+): void {
+  const { plan } = out, instances = plan.instances.get(object)!, [first] = instances;
+  const units = first.count.op === "const" ? first.count : unitsIn(count, first.unit / object.unit || 1);
+  if (plan.shared.has(object) && first.unit > 0) {
+    const most = Math.floor((2 ** (first.slotBits - 1) - 1) / first.unit);
+    const message = `cannot model an object of more than ${most * first.unit} bytes here`;
+    out.check("unsupported", message, not(ule(units, constant(most, units.width))));
+  }
+  let chosen = [TRUE];
+  if (plan.repeated.has(object)) {
+    const dies = object.storage === "local" || plan.freed.has(object);
+    const taken = instances.map((instance) =>
+      anyOf([object.nests ? instance.alive : FALSE, dies ? isReferenced(instance) : FALSE])
+    );
+    checkCapacity(out, object.storage === "heap" ? "heap blocks from this call" : "copies of this variable", allOf(taken));
+    let earlierTaken = TRUE;
+    chosen = taken.map((isTaken, i) => {
+      const isChosen = i === taken.length - 1 ? earlierTaken : and(earlierTaken, not(isTaken));
+      earlierTaken = and(earlierTaken, isTaken);
+      return out.snapshot(isChosen);
+    });
+  }
+  instances.forEach(({ alive, count }, i) => {
+    if (alive.op === "var") out.assign(alive, anyOf([chosen[i], alive]));
+    if (count.op === "var") out.assign(count, ite(chosen[i], units, count));
+  });
+  initialise(out, object, chosen);
+  const addresses = instances.map((instance) => instance.address());
+  out.assign(variable, addresses.reduceRight((rest, address, i) => ite(chosen[i], address, rest)));
+}
+
+export function lowerEnd(out: Rewriter, { kind, object, pointer }: MemoryStep & { kind: "destroy" | "forget" }): void {
+  const instances = out.plan.instances.get(object) ?? [];
+  const chosen = instances.map((instance) => instances.length === 1 ? TRUE : eq(pointer, instance.address()));
+  if (kind === "destroy") instances.forEach(({ alive }, i) => out.assign(alive, and(alive, not(chosen[i]))));
+  else if (instances.length > 0) initialise(out, object, chosen);
+}
+
+/** Checks that `pointer` is null or a live heap block, and returns when it is each block. */
+function checkBlock(out: Rewriter, pointer: Term): [Instance, Term][] {
+  const { targets, numbers } = out.plan.pointsTo.of(pointer);
+  const blocks = [...targets.keys()].filter(({ storage }) => storage === "heap")
+    .flatMap((object) => out.plan.instances.get(object)!)
+    .map((block): [Instance, Term] => [block, eq(pointer, block.address())]);
+  const isSure = !numbers && [...targets].every(([{ storage }, { low, high }]) => storage === "heap" && low === 0 && high === 0);
+  const invalid = allOf([ne(pointer, constant(0, pointer.width)), ...blocks.map(([, is]) => not(is))]);
+  out.fault("pointer", "free of what malloc did not return", isSure ? FALSE : invalid);
+  out.fault("pointer", "double free", anyOf(blocks.map(([{ alive }, is]) => and(is, not(alive)))));
+  return blocks;
+}
+
+export function lowerFree(out: Rewriter, { pointer }: MemoryStep & { kind: "free" }): void {
+  for (const [{ alive }, is] of checkBlock(out, pointer)) out.assign(alive, and(alive, not(is)));
+}
+
+export function lowerMeasure(out: Rewriter, { pointer, variable }: MemoryStep & { kind: "measure" }): void {
+  const word = (value: number): Term => constant(value, pointer.width);
+  const sizes = checkBlock(out, pointer);
+  out.assign(variable, sizes.reduce((rest, [{ count, unit }, is]) => ite(is, mul(count, word(unit)), rest), word(0)));
+}

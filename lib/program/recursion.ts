@@ -1,0 +1,181 @@
+// Removes `call` steps, in two ways. With a stack, runs are exactly the program's; the stack is
+// arrays indexed by depth, so it has no capacity. With summaries, there is no stack to reason about.
+
+import { add, constant, eq, filled, not, allOf, select, store, sub } from "../term/build.ts";
+import type { Term } from "../term/term.ts";
+import { Liveness, variablesIn } from "./flow/liveness.ts";
+import { orderFrom } from "./flow/order.ts";
+import { Node, type Registry, type Routine } from "./graph.ts";
+import { isMemoryStep, type Step, termsOf, variableSetBy } from "./steps.ts";
+
+const DEPTH_BITS = 32, SITE_BITS = 16;
+
+type Call = Step & { kind: "call" };
+
+/** The arrays that hold the variables of suspended calls, in their first `depth` cells. */
+export interface CallStack {
+  readonly depth: Term;
+  /** By the variable that each saves. */
+  readonly arrays: ReadonlyMap<Term, Term>;
+}
+
+/** Cuts `node` at each call, last first; `connect` joins the part before a call to the part after. */
+function cutAtCalls(
+  node: Node,
+  connect: (call: Call, index: number, before: Node, after: Node) => void,
+): void {
+  for (let index = node.steps.length - 1; index >= 0; index--) {
+    const step = node.steps[index];
+    if (step.kind !== "call") continue;
+    const after = new Node(), before = new Node();
+    Object.assign(after, { steps: node.steps.splice(index).slice(1), edges: node.edges, branch: node.branch });
+    node.jump(before);
+    connect(step, index, before, after);
+  }
+}
+
+function enter(registry: Registry, node: Node, { routine, args }: Call): void {
+  const values = args.map((arg) => registry.snapshot(node, arg));
+  routine.parameters.forEach((parameter, i) => node.assign(parameter, values[i]));
+  node.jump(routine.entry);
+}
+
+/** For each call in `nodes`, the variables of its own frame that it must save. */
+function savedVariables(registry: Registry, routine: Routine): Map<Step, Term[]> {
+  const nodes = orderFrom(routine.entry), own = new Set(routine.parameters);
+  for (const step of nodes.flatMap(({ steps }) => steps)) {
+    const variable = variableSetBy(step);
+    if (variable && !registry.globals.has(variable)) own.add(variable);
+  }
+  // Globals are read after the return, so what flows into them is live too.
+  routine.exit.steps.push({ kind: "keep", variables: [...routine.results, ...registry.globals] });
+  const everyCall: Step = { kind: "keep", variables: [...registry.globals] };
+  const originals = nodes.map(({ steps }) => steps);
+  for (const node of nodes) {
+    node.steps = node.steps.flatMap((step) => step.kind === "call" ? [everyCall, step] : [step]);
+  }
+  const liveness = new Liveness(nodes, registry), saved = new Map<Step, Term[]>();
+  for (const node of nodes) {
+    node.steps.forEach((step, index) => {
+      if (step.kind !== "call") return;
+      const isLive = liveness.before(node, index + 1);
+      saved.set(step, [...own].filter((v) => isLive(v) && !step.routine.results.includes(v)));
+    });
+  }
+  nodes.forEach((node, i) => node.steps = originals[i]);
+  routine.exit.steps.pop();
+  return saved;
+}
+
+/** Makes each call push its frame and jump, and each return pop one and jump back. */
+export function useStack(start: Node, routines: readonly Routine[], registry: Registry): CallStack {
+  const saved = new Map(routines.flatMap((routine) => [...savedVariables(registry, routine)]));
+  const depth = registry.variable(DEPTH_BITS), one = constant(1, DEPTH_BITS);
+  start.assign(depth, constant(0, DEPTH_BITS));
+  const newArray = (width: number): Term => {
+    const array = registry.variable(width, DEPTH_BITS);
+    start.assign(array, filled(constant(0, width), DEPTH_BITS));
+    return array;
+  };
+  const sites = newArray(SITE_BITS), arrays = new Map<Term, Term>();
+  const returns = new Map(routines.map((routine) => [routine, [] as Node[]]));
+  for (const node of [start, ...routines.map(({ entry }) => entry)].flatMap(orderFrom)) {
+    cutAtCalls(node, (call, _, before, after) => {
+      const resume = new Node(), site = returns.get(call.routine)!.push(resume) - 1;
+      for (const variable of saved.get(call) ?? []) {
+        const array = arrays.get(variable) ?? newArray(variable.width);
+        arrays.set(variable, array);
+        before.assign(array, store(array, depth, variable));
+        resume.assign(variable, select(array, depth));
+      }
+      before.assign(sites, store(sites, depth, constant(site, SITE_BITS)));
+      before.assign(depth, add(depth, one));
+      enter(registry, before, call);
+      resume.jump(after);
+    });
+  }
+  for (const [{ exit }, targets] of returns) {
+    exit.assign(depth, sub(depth, one));
+    const tests = targets.slice(1).map((_, i) => eq(select(sites, depth), constant(i + 1, SITE_BITS)));
+    const conditions = [allOf(tests.map(not)), ...tests];
+    exit.edges = targets.map((target, i) => ({ condition: conditions[i], target }));
+  }
+  return { depth, arrays };
+}
+
+/** The globals that a call may read or write, and those that it may write. */
+interface Effects {
+  readonly touched: Set<Term>;
+  readonly written: Set<Term>;
+  writesMemory: boolean;
+}
+
+function effectsOf(routine: Routine, registry: Registry): Effects {
+  const effects: Effects = { touched: new Set(), written: new Set(), writesMemory: false };
+  const reached = new Set([routine]);
+  for (const { entry } of reached) {
+    for (const step of orderFrom(entry).flatMap(({ steps }) => steps)) {
+      if (step.kind === "call") reached.add(step.routine);
+      if (isMemoryStep(step) && !["load", "derive"].includes(step.kind)) effects.writesMemory = true;
+      const variable = variableSetBy(step);
+      if (variable && registry.globals.has(variable)) effects.written.add(variable);
+      for (const used of [...termsOf(step).flatMap(variablesIn), ...variable ? [variable] : []]) {
+        if (registry.globals.has(used) && registry.names.has(used)) effects.touched.add(used);
+      }
+    }
+  }
+  return effects;
+}
+
+/**
+ * A copy of the graph in which a call either enters the routine for good, or goes on with arbitrary
+ * results that some run of the routine has produced. `undefined` if a routine writes to memory.
+ */
+export function withSummaries(
+  start: Node,
+  routines: readonly Routine[],
+  registry: Registry,
+): Node | undefined {
+  const effects = new Map(routines.map((routine) => [routine, effectsOf(routine, registry)]));
+  if ([...effects.values()].some(({ writesMemory }) => writesMemory)) return undefined;
+  const copies = new Map<Node, Node>();
+  const copyOf = (node: Node): Node => copies.get(node) ?? copies.set(node, new Node()).get(node)!;
+  for (const node of [start, ...routines.map(({ entry }) => entry)].flatMap(orderFrom)) {
+    Object.assign(copyOf(node), {
+      steps: node.steps.filter(({ kind }) => kind !== "note"),
+      edges: node.edges.map(({ condition, target }) => ({ condition, target: copyOf(target) })),
+      position: node.position,
+    });
+  }
+  const summaries = new Map(routines.map((routine) => {
+    const { touched, written } = effects.get(routine)!, entry = copyOf(routine.entry);
+    const olds = new Map([...touched].map((global) => {
+      const name = registry.names.get(global)!;
+      const old = registry.variable(global.width, 0, { ...name, name: `\\old(${name.name})` });
+      entry.assign(old, global);
+      return [old, global];
+    }));
+    const outputs = [...routine.results, ...written], exit = copyOf(routine.exit);
+    exit.steps.push({ kind: "keep", variables: [...routine.parameters, ...olds.keys(), ...outputs] });
+    return [routine, { olds, outputs, entry, exit }];
+  }));
+  for (const node of [...copies.values()]) {
+    cutAtCalls(node, (call, _, before, after) => {
+      const { olds, outputs, entry, exit } = summaries.get(call.routine)!;
+      const arbitrary = (at: Node, width: number): Term => {
+        const variable = registry.variable(width), { position } = call;
+        const origin = { source: "approximation", name: "a recursive call", interpretation: "signed", position } as const;
+        at.steps.push({ kind: "input", variable, origin });
+        return variable;
+      };
+      const [descend, skip] = before.fork(arbitrary(before, 1));
+      enter(registry, descend, { ...call, routine: { ...call.routine, entry } });
+      const results = outputs.map((output) => [output, arbitrary(skip, output.width)] as const);
+      const args = call.routine.parameters.map((parameter, i) => [parameter, call.args[i]] as const);
+      skip.steps.push({ kind: "recall", exit, values: new Map([...args, ...olds, ...results]) });
+      for (const [output, value] of results) skip.assign(output, value);
+      skip.jump(after);
+    });
+  }
+  return copyOf(start);
+}

@@ -1,0 +1,210 @@
+// Translates a function's blocks, each when a branch to it is first seen. That order puts every
+// definition before its uses.
+
+import { Flag, type Instruction } from "../../llvm/module.ts";
+import { allOf, eq, not, TRUE } from "../../term/build.ts";
+import type { Term } from "../../term/term.ts";
+import { Node } from "../graph.ts";
+import { call } from "./calls.ts";
+import { Cursor, type Frame, type Translation } from "./context.ts";
+import { checkSanitized } from "./faults.ts";
+import { malformed, operandTerm, operandValue } from "./operands.ts";
+import { evaluatePure } from "./pure.ts";
+import { calleeKey } from "./survey.ts";
+import { Unsupported, type Value, valueOf } from "./value.ts";
+import { allocate, declare, destroy, hasMarkers, load, store, updateAtomically } from "./variables.ts";
+import { nextArgument } from "./variadic.ts";
+
+/** The node where block `index` of `frame` starts. Its translation is put on the work list. */
+export function nodeOfBlock(translation: Translation, frame: Frame, index: number): Node {
+  const known = frame.nodes[index];
+  if (known) return known;
+  const node = frame.nodes[index] = new Node();
+  translation.pending.push(() => {
+    const { debug, description } = frame.symbol;
+    const cursor = new Cursor(translation, node, frame.callSite ?? debug.position(description), frame);
+    try {
+      new BlockTranslator(cursor, frame, index).run();
+    } catch (error) {
+      if (!(error instanceof Unsupported)) throw error;
+      cursor.giveUp(`cannot model ${error.message}`);
+    }
+  });
+  return node;
+}
+
+/** Ends the lives of the frame's locals, once all its blocks are translated. */
+export function leaveFrame(cursor: Cursor): void {
+  for (const [slot, local] of cursor.frame!.locals) {
+    if (!hasMarkers(cursor, slot)) destroy(cursor, local);
+  }
+}
+
+class BlockTranslator {
+  /** The constant that this path has put in a nameless variable, if that is its latest store. */
+  #selector: { slot: number; value: bigint } | undefined;
+  /** Counts the copies of blocks, to end a cycle of them in malformed input. */
+  #copied: number = 0;
+
+  constructor(readonly cursor: Cursor, readonly frame: Frame, private index: number) {}
+
+  run(): void {
+    const { cursor, frame } = this;
+    for (let next: number | undefined = this.index; next !== undefined;) {
+      const block = frame.symbol.blocks[this.index = next];
+      for (let i = 0; i < block.length - 1; i++) {
+        const instruction = block[i];
+        this.#locate(instruction);
+        const value = this.#execute(instruction);
+        if (value && instruction.result >= 0) frame.values[instruction.result] = value;
+      }
+      this.#locate(block[block.length - 1]);
+      next = this.#terminate(block);
+    }
+    if (cursor.node.edges.length > 1) cursor.node.branch = cursor.position;
+  }
+
+  #locate({ location }: Instruction): void {
+    if (location < 0 || this.frame.callSite) return;
+    const position = this.frame.symbol.debug.position(location);
+    if (position.line > 0) this.cursor.position = position;
+  }
+
+  #execute(instruction: Instruction): Value | void {
+    const { cursor } = this;
+    switch (instruction.opcode) {
+      case "load":
+        return load(cursor, instruction);
+      case "store": {
+        const [value, pointer] = instruction.operands;
+        const isSelector = value.kind === "number" && pointer.kind === "local" &&
+          this.frame.registers.get(pointer.slot)?.name === "";
+        this.#selector = isSelector ? { slot: pointer.slot, value: value.value } : undefined;
+        return store(cursor, instruction);
+      }
+      case "call":
+        return call(cursor, instruction);
+      case "alloca":
+        return allocate(cursor, instruction);
+      case "declare":
+        return declare(cursor, instruction);
+      case "phi": {
+        const copies = this.#incoming(instruction)
+          .map((variable) => cursor.registry.snapshot(cursor.node, variable));
+        return valueOf(instruction.type, copies);
+      }
+      case "atomicrmw":
+      case "cmpxchg":
+        return updateAtomically(cursor, instruction);
+      case "va_arg":
+        return nextArgument(cursor, instruction);
+      case "fence":
+        return;
+      default:
+        return evaluatePure(cursor, instruction);
+    }
+  }
+
+  /** Translates the terminator; returns the block to go on with in the same node, if any. */
+  #terminate(block: readonly Instruction[]): number | undefined {
+    const { cursor, frame } = this, terminator = block[block.length - 1];
+    const { opcode, operands, targets } = terminator;
+    if (opcode === "ret") {
+      if (operands.length > 0) this.#assign(cursor.node, frame.results, operandValue(cursor, operands[0]));
+      cursor.node.jump(frame.exit);
+    } else if (opcode === "unreachable") {
+      const callee = block.length > 1 && cursor.translation.calls.functionAt(calleeKey(block.at(-2)!));
+      const afterExternal = callee && callee.blocks.length === 0;
+      if (!afterExternal) cursor.giveUp("reaches code that is declared unreachable");
+    } else if (opcode === "br" && targets.length === 2) this.#branch(block, terminator);
+    else if (opcode === "br") return this.#jump(targets[0], terminator);
+    else if (opcode === "switch") return this.#switch(block, terminator);
+    else throw new Unsupported(opcode === "indirectbr" ? "a computed goto" : `the instruction ${opcode}`);
+    return undefined;
+  }
+
+  #branch(block: readonly Instruction[], terminator: Instruction): void {
+    const { cursor } = this, { operands, targets } = terminator;
+    const condition = operandTerm(cursor, operands[0]);
+    if (condition.width !== 1) malformed(cursor, "a branch on more than one bit");
+    const conditions = [condition, not(condition)];
+    const side = targets.findIndex((target) => this.frame.survey.faults.has(target));
+    if (side < 0 || !(terminator.flags & Flag.sanitizer)) return this.#leave(terminator, conditions);
+    checkSanitized(cursor, block, targets[side], conditions[side]);
+    cursor.node.jump(this.#edgeTo(targets[1 - side], terminator));
+  }
+
+  #switch(block: readonly Instruction[], terminator: Instruction): number | undefined {
+    const { cursor } = this, { operands, targets } = terminator;
+    const [value, ...cases] = operands.map((operand) => operandTerm(cursor, operand));
+    if (cases.some(({ width }) => width !== value.width)) malformed(cursor, "a case of another type");
+    if (this.#selector && this.#readsSelector(block.at(-2)) && operands[0].kind === "local" &&
+      operands[0].slot === block.at(-2)!.result) {
+      const known = this.#selector.value;
+      return this.#jump(targets[1 + cases.findIndex(({ value }) => value === known)], terminator);
+    }
+    const matches = cases.map((constant) => eq(value, constant));
+    this.#leave(terminator, [allOf(matches.map(not)), ...matches]);
+    return undefined;
+  }
+
+  #readsSelector(instruction: Instruction | undefined): boolean {
+    const pointer = instruction?.opcode === "load" ? instruction.operands[0] : undefined;
+    return pointer?.kind === "local" && pointer.slot === this.#selector?.slot;
+  }
+
+  /**
+   * Clang sends all ways out of a scope through one block that ends the scope's variables, and
+   * switches on a constant that each has stored. A copy for each keeps the ways apart.
+   */
+  #jump(target: number, terminator: Instruction): number | undefined {
+    const block = this.frame.symbol.blocks[target];
+    const isCleanup = this.#selector && target !== this.index && block.length > 1 &&
+      this.#copied++ < this.frame.symbol.blocks.length &&
+      block.every((instruction) =>
+        ["bitcast", "switch"].includes(instruction.opcode) ||
+        (instruction.opcode === "br" && instruction.targets.length === 1) ||
+        this.#readsSelector(instruction) || calleeKey(instruction).startsWith("llvm.lifetime.end")
+      );
+    if (isCleanup && this.frame.instrumented) return target;
+    this.cursor.node.jump(this.#edgeTo(target, terminator));
+    return undefined;
+  }
+
+  #leave(terminator: Instruction, conditions: readonly Term[]): void {
+    this.cursor.node.edges = terminator.targets.map((target, i) => ({
+      condition: conditions[i] ?? TRUE,
+      target: this.#edgeTo(target, terminator),
+    }));
+  }
+
+  /** The node to go to for a branch to block `target`: one that sets its phis, if it has any. */
+  #edgeTo(target: number, { loop }: Instruction): Node {
+    const { cursor, frame } = this, isBack = frame.nodes[target] !== undefined;
+    const start = nodeOfBlock(cursor.translation, frame, target), block = frame.symbol.blocks[target];
+    if (loop >= 0 && isBack) start.position ??= frame.callSite ?? frame.symbol.debug.loopPosition(loop);
+    if (block[0].opcode !== "phi") return start;
+    const edge = new Node();
+    for (let i = 0; block[i].opcode === "phi"; i++) {
+      const operand = block[i].operands[block[i].targets.indexOf(this.index)] ??
+        malformed(cursor, "a phi lacks a value");
+      this.#assign(edge, this.#incoming(block[i]), operandValue(cursor, operand));
+    }
+    edge.jump(start);
+    return edge;
+  }
+
+  #incoming({ result, type }: Instruction): readonly Term[] {
+    let variables = this.frame.incoming.get(result);
+    if (!variables) this.frame.incoming.set(result, variables = this.cursor.temporaries(type));
+    return variables;
+  }
+
+  #assign(node: Node, variables: readonly Term[], value: Value): void {
+    const scalars = this.cursor.scalars(value);
+    variables.forEach((variable, i) => {
+      if (scalars[i]?.width !== variable.width) malformed(this.cursor, "a value of another type");
+      node.assign(variable, scalars[i]);
+    });
+  }
+}

@@ -1,0 +1,173 @@
+// The start of the translation: constructors, then the entry function with arbitrary arguments.
+
+import { type SourceType, type SourceVariable, UNKNOWN_TYPE } from "../../llvm/debug.ts";
+import type { FunctionSymbol, Module, Type } from "../../llvm/module.ts";
+import { POINTER } from "../../llvm/types.ts";
+import { UsageError } from "../../support/errors.ts";
+import { add, constant, ite, resize, slt, ult } from "../../term/build.ts";
+import type { Term } from "../../term/term.ts";
+import { type Display, interpretationOf } from "../display.ts";
+import { Node, type Registry, type Routine } from "../graph.ts";
+import { addressAt } from "../memory/address.ts";
+import type { MemoryObject } from "../memory/object.ts";
+import { exitRun } from "./built_ins.ts";
+import { CallGraph } from "./call_graph.ts";
+import { type Argument, callDefined } from "./calls.ts";
+import { Cursor, type Translation } from "./context.ts";
+import { stripCasts } from "./survey.ts";
+import { leavesOf, Unsupported, valueOf } from "./value.ts";
+import { create, storeTo } from "./variables.ts";
+
+/** How many entries of `argv` are modelled; a run that reads a later one is not decided. */
+const MODELLED_ARGUMENTS = 6;
+
+/** The function with a body that is called `name`; a `static` one if no other is. */
+export function findEntry(module: Module, name: string): FunctionSymbol {
+  const found = [module.symbols.get(name), ...module.symbols.values()].filter((symbol) =>
+    symbol?.kind === "function" && symbol.name === name && symbol.blocks.length > 0
+  ) as FunctionSymbol[];
+  if (found.length === 0) {
+    throw new UsageError(`no function ${name} is defined; name the entry point with --function`);
+  }
+  if (found.length > 1 && found[0].linkage === "internal") {
+    const files = found.map(({ debug }) => debug.sourceName).join(" and ");
+    throw new UsageError(`${name} is static in ${files}; check one of them`);
+  }
+  return found[0];
+}
+
+/** The functions that run before `main`, in order. */
+export function constructorsOf(module: Module): FunctionSymbol[] {
+  const lists = [...module.symbols.values()].filter(({ name }) => name === "llvm.global_ctors");
+  return lists
+    .flatMap((list) => list.kind === "variable" && list.initialiser?.kind === "aggregate" ? list.initialiser.elements : [])
+    .flatMap((entry) => {
+      const [priority, target] = entry.kind === "aggregate" ? entry.elements.map(stripCasts) : [];
+      const symbol = target?.kind === "global" ? module.symbols.get(target.key) : undefined;
+      if (priority?.kind !== "number" || symbol?.kind !== "function") return [];
+      return symbol.blocks.length > 0 ? [{ priority: Number(priority.value), symbol }] : [];
+    })
+    .sort((a, b) => a.priority - b.priority)
+    .map(({ symbol }) => symbol);
+}
+
+/** The graph of the whole program, and the routines that its `call` steps enter. */
+export function translate(
+  module: Module,
+  registry: Registry,
+  display: Display,
+): { start: Node; routines: Routine[]; calls: CallGraph } {
+  const entry = findEntry(module, registry.options.entry), constructors = constructorsOf(module);
+  const calls = new CallGraph(module, [...constructors, entry]);
+  calls.prepareInlining([...constructors, entry]);
+  const translation: Translation = {
+    module,
+    layout: module.layout,
+    registry,
+    display,
+    calls,
+    hasDestructors: [...module.symbols.values()].some(({ name }) => name === "llvm.global_dtors"),
+    prologue: new Node(),
+    addresses: new Map(),
+    registers: new Map(),
+    routines: new Map(),
+    pending: [],
+  };
+  const position = entry.debug.position(entry.description);
+  const cursor = new Cursor(translation, translation.prologue.jump(new Node()), position);
+  try {
+    for (const constructor of constructors) callDefined(cursor, constructor, []);
+    const [code] = callDefined(cursor, entry, entryArguments(cursor, entry));
+    exitRun(cursor, entry.name === "main" && entry.result.kind === "int" ? code : undefined);
+  } catch (error) {
+    if (!(error instanceof Unsupported)) throw error;
+    cursor.giveUp(`cannot model ${error.message}`);
+  }
+  while (translation.pending.length > 0) translation.pending.pop()!();
+  return { start: translation.prologue, routines: [...translation.routines.values()], calls };
+}
+
+/** The C variable that each parameter is stored to or, if passed in memory, stands for. */
+function sourceParameters(cursor: Cursor, entry: FunctionSymbol): (SourceVariable | undefined)[] {
+  const { declared } = cursor.translation.calls.surveys.get(entry)!;
+  const sources = entry.parameters.map((_, slot) => declared.get(slot));
+  for (const { opcode, operands: [value, pointer] } of entry.blocks[0]) {
+    if (opcode !== "store" || value.kind !== "local" || pointer.kind !== "local") continue;
+    if (value.slot < sources.length) sources[value.slot] ??= declared.get(pointer.slot);
+  }
+  return sources;
+}
+
+function entryArguments(cursor: Cursor, entry: FunctionSymbol): Argument[] {
+  const { layout } = cursor, sources = sourceParameters(cursor, entry), isMain = entry.name === "main";
+  let count: Term | undefined;
+  return entry.parameters.map((type, i) => {
+    const { name = `argument ${i + 1}`, type: source = UNKNOWN_TYPE } = sources[i] ?? {};
+    if (type.kind === "pointer" && count && i === 1) return { type, value: argumentVector(cursor, count) };
+    if (type.kind === "pointer") {
+      // A struct that is passed or returned in memory has a hidden pointer.
+      const hidden = sources[i] === undefined && i === 0 ? entry.debug.resultType(entry.description) : source;
+      return { type, value: pointee(cursor, name, source.kind === "pointer" ? source.target() : hidden) };
+    }
+    const leaves = leavesOf(layout, type).map((leaf) => {
+      const bits = layout.bitsOf(leaf.type);
+      return cursor.arbitrary(bits, "parameter", name, readingOf(leaf.type, source));
+    });
+    if (isMain && i === 0 && type.kind === "int") {
+      cursor.assume(slt(constant(0, type.bits), count = leaves[0]));
+    }
+    return { type, value: valueOf(type, leaves) };
+  });
+}
+
+function readingOf(type: Type, source: SourceType): ReturnType<typeof interpretationOf> {
+  if (type.kind === "int" && type.bits === 1) return "bool";
+  return type.kind === "float" ? "float" : interpretationOf(source);
+}
+
+/** One object with arbitrary contents for the pointer parameter `name`. */
+function pointee(cursor: Cursor, name: string, element: SourceType): Term {
+  cursor.registry.assumptions.add(`${name} points to an object of its own, with any contents.`);
+  return create(cursor, {
+    name,
+    storage: "static",
+    position: cursor.position,
+    type: { kind: "array", bits: element.bits, element },
+    unit: element.bits / 8,
+    content: "parameter",
+    unknownSize: `${name} is only known to point to one element; write a harness that sets its size`,
+  });
+}
+
+/** `argv`: strings of any length and contents, then a null pointer. */
+function argumentVector(cursor: Cursor, argc: Term): Term {
+  const { position, layout: { pointerBits } } = cursor;
+  const word = (value: number): Term => constant(value, pointerBits);
+  const count = resize(argc, pointerBits, false), site = cursor.hiddenSite();
+  const shared = { storage: "static", position, type: UNKNOWN_TYPE } as const;
+  const vector: MemoryObject = {
+    ...shared,
+    name: "argv",
+    unit: pointerBits / 8,
+    content: [],
+    unknownSize: `argv is modelled up to argv[argc] and argv[${MODELLED_ARGUMENTS - 1}]`,
+  };
+  const few = ult(count, word(MODELLED_ARGUMENTS));
+  const pointer = create(cursor, vector, ite(few, add(count, word(1)), word(MODELLED_ARGUMENTS)));
+  const after = new Node();
+  for (let i = 0; i < MODELLED_ARGUMENTS; i++) {
+    const [present, absent] = cursor.node.fork(ult(word(i), count)), name = `argv[${i}]`;
+    absent.jump(after);
+    cursor.node = present;
+    // Systems limit an argument's length; Linux to 2^17 bytes.
+    const bits = Math.min(17, pointerBits - 8);
+    const length = resize(cursor.arbitrary(bits, "uninitialised", `strlen(${name})`, "unsigned"), pointerBits, false);
+    const element = { kind: "signed", bits: 8 } as const, type = { kind: "array", bits: 0, element } as const;
+    const text = create(cursor, { ...shared, name, type, unit: 1, content: "uninitialised" }, add(length, word(1)));
+    const end = { root: text, offset: 0, indices: [{ term: length, scale: 1 }] };
+    storeTo(cursor, end, { kind: "int", bits: 8 }, constant(0, 8), site);
+    storeTo(cursor, addressAt(pointer, i * vector.unit), POINTER, text, site);
+  }
+  cursor.node = cursor.node.jump(after);
+  return pointer;
+}

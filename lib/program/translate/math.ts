@@ -1,0 +1,150 @@
+// `math.h` and LLVM's float intrinsics. What IEEE 754 defines is exact. A function that libraries
+// round in their own ways is an arbitrary value within its range.
+
+import {
+  allOf,
+  and,
+  concat,
+  constant,
+  extract,
+  FALSE,
+  float,
+  implies,
+  ite,
+  not,
+  or,
+  resize,
+  TRUE,
+} from "../../term/build.ts";
+import { Rounding, type Term } from "../../term/term.ts";
+import type { Cursor } from "./context.ts";
+import { FLOAT_CAST } from "./faults.ts";
+import * as floats from "./floats.ts";
+import { atMost, below, floatConstant, isFinite, isInfinite, isNan, signOf } from "./floats.ts";
+
+/** Computes a result of `width` bits. */
+type Exact = (args: readonly Term[], width: number) => Term;
+
+const rounded = (rounding: number): Exact => ([x]) => float("fround", [x], x.width, rounding);
+const truth = (test: (x: Term) => Term): Exact => ([x], width) => resize(test(x), width, false);
+const smaller: Exact = ([a, b]) => ite(or(below(a, b), isNan(b)), a, b);
+const larger: Exact = ([a, b]) => ite(or(below(b, a), isNan(b)), a, b);
+
+/** By name, the number of float arguments and the meaning. */
+const EXACT = new Map<string, readonly [number, Exact]>(Object.entries({
+  fabs: [1, ([x]) => floats.magnitude(x)],
+  copysign: [2, ([x, y]) => concat(signOf(y), extract(x, 0, x.width - 1))],
+  fmin: [2, smaller],
+  minnum: [2, smaller],
+  fmax: [2, larger],
+  maxnum: [2, larger],
+  fdim: [2, (args, w) => ite(atMost(args[0], args[1]), constant(0, w), float("fsub", args, w))],
+  floor: [1, rounded(Rounding.floor)],
+  ceil: [1, rounded(Rounding.ceil)],
+  trunc: [1, rounded(Rounding.trunc)],
+  round: [1, rounded(Rounding.nearestAway)],
+  rint: [1, rounded(Rounding.nearestEven)],
+  nearbyint: [1, rounded(Rounding.nearestEven)],
+  roundeven: [1, rounded(Rounding.nearestEven)],
+  sqrt: [1, (args, width) => float("fsqrt", args, width)],
+  fmod: [2, (args, width) => float("frem", args, width)],
+  fma: [3, (args, width) => float("fma", args, width)],
+  fmuladd: [3, ([a, b, c], width) => float("fadd", [float("fmul", [a, b], width), c], width)],
+  isnan: [1, truth(isNan)],
+  finite: [1, truth(isFinite)],
+  isfinite: [1, truth(isFinite)],
+  signbit: [1, truth(signOf)],
+  isinf: [1, ([x], w) => ite(isInfinite(x), ite(signOf(x), constant(-1, w), constant(1, w)), constant(0, w))],
+  // The numbers are glibc's FP_NAN, FP_INFINITE, FP_ZERO, FP_SUBNORMAL and FP_NORMAL.
+  fpclassify: [1, ([x], width) =>
+    [isNan, isInfinite, floats.isZero, floats.isSubnormal].reduceRight(
+      (rest, test, i) => ite(test(x), constant(i, width), rest),
+      constant(4, width),
+    )],
+}));
+
+const TO_INTEGER = /^ll?(round|rint)$/;
+const INTEGER_RESULTS = /^(is|finite|signbit|fpclassify)/;
+
+/** Bounds of the result, rounded outwards, and the closed interval where it is not NaN. */
+type Range = readonly [least: number, greatest: number, from: number, to: number];
+const ALL = [-Infinity, Infinity] as const, FINITE = [-Number.MAX_VALUE, Number.MAX_VALUE] as const;
+const HALF_PI = 1.5708, PI = 3.1416;
+
+const APPROXIMATE = new Map<string, Range>(Object.entries({
+  sin: [-1, 1, ...FINITE],
+  cos: [-1, 1, ...FINITE],
+  tan: [...ALL, ...FINITE],
+  asin: [-HALF_PI, HALF_PI, -1, 1],
+  acos: [0, PI, -1, 1],
+  atan: [-HALF_PI, HALF_PI, ...ALL],
+  atan2: [-PI, PI, ...ALL],
+  sinh: [...ALL, ...ALL],
+  cosh: [1, Infinity, ...ALL],
+  tanh: [-1, 1, ...ALL],
+  asinh: [...ALL, ...ALL],
+  acosh: [0, Infinity, 1, Infinity],
+  atanh: [...ALL, -1, 1],
+  exp: [0, Infinity, ...ALL],
+  exp2: [0, Infinity, ...ALL],
+  exp10: [0, Infinity, ...ALL],
+  expm1: [-1, Infinity, ...ALL],
+  log: [...ALL, 0, Infinity],
+  log2: [...ALL, 0, Infinity],
+  log10: [...ALL, 0, Infinity],
+  log1p: [...ALL, -1, Infinity],
+  cbrt: [...ALL, ...ALL],
+  hypot: [0, Infinity, ...ALL],
+  erf: [-1, 1, ...ALL],
+  erfc: [0, 2, ...ALL],
+  pow: [...ALL, 0, Infinity],
+}));
+
+function isKnown(name: string): boolean {
+  return EXACT.has(name) || APPROXIMATE.has(name) || TO_INTEGER.test(name);
+}
+
+/** The name without `llvm.`, `__` and the suffix for its type; `undefined` if it is not from here. */
+export function mathName(name: string): string | undefined {
+  const bare = name.replace(/^llvm\.(\w+)\..*$/, "$1").replace(/^__/, "");
+  return [bare, bare.replace(/[fl]$/, "")].find(isKnown);
+}
+
+/** The result of the function `name`; `undefined` if it was declared with other types than C's. */
+export function callMath(
+  cursor: Cursor,
+  name: string,
+  args: readonly Term[],
+  width: number,
+  returnsFloat: boolean,
+): Term | undefined {
+  const [x] = args, toInteger = TO_INTEGER.exec(name), exact = EXACT.get(name);
+  if (!x || args.some((arg) => arg.width !== x.width)) return undefined;
+  if (returnsFloat === (toInteger !== null || INTEGER_RESULTS.test(name))) return undefined;
+  if (returnsFloat && width !== x.width) return undefined;
+  if (toInteger) {
+    const whole = EXACT.get(toInteger[1])![1](args, x.width);
+    cursor.check("float-cast", FLOAT_CAST, floats.exceedsInteger(whole, width, true));
+    return float("fptosi", [whole], width);
+  }
+  if (exact && exact[0] !== args.length) return undefined;
+  const result = exact ? exact[1](args, width) : approximate(cursor, name, args);
+  return returnsFloat ? floats.checkedFloat(cursor, result, args) : result;
+}
+
+function approximate(cursor: Cursor, name: string, args: readonly Term[]): Term {
+  const [least, greatest, from, to] = APPROXIMATE.get(name)!, [x] = args, { width } = x;
+  const within = (value: Term, low: number, high: number): Term =>
+    high === Number.MAX_VALUE
+      ? isFinite(value)
+      : and(atMost(floatConstant(low, width), value), atMost(value, floatConstant(high, width)));
+  const result = cursor.arbitrary(width, "approximation", name, "float");
+  const defined = allOf([within(x, from, to), ...args.map((arg) => not(isNan(arg)))]);
+  const canBeNan = defined === TRUE ? FALSE : and(not(defined), isNan(result));
+  cursor.assume(or(within(result, least, greatest), canBeNan));
+  if (/^(log|cbrt|asinh|acosh)/.test(name)) {
+    const inside = name.startsWith("log") ? below(floatConstant(from, width), x) : defined;
+    cursor.assume(implies(and(inside, isFinite(x)), isFinite(result)));
+  }
+  return result;
+}
