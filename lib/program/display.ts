@@ -106,7 +106,8 @@ export class Display {
         }}`;
       case "array": {
         const { element } = type, length = element.bits && Math.floor(width / element.bits);
-        const show = (_: unknown, i: number): string => part(i * element.bits, element.bits, element);
+        const show = (_: unknown, i: number): string =>
+          part(i * element.bits, element.bits, element);
         return `{${Array.from({ length }, show).join(", ")}}`;
       }
       default:
@@ -134,7 +135,9 @@ export class Display {
   }
 
   #objectAt(address: bigint): Labelled | undefined {
-    return this.objects.find(({ base, reach }) => address >= base - reach && address < base + reach);
+    return this.objects.find(({ base, reach }) =>
+      address >= base - reach && address < base + reach
+    );
   }
 
   #pointer(address: bigint, target: SourceType): string {

@@ -34,7 +34,10 @@ export function lower(module: Module, options: LowerOptions): Program {
   const summarised = routines.length > 0 ? withSummaries(start, routines, registry) : undefined;
   // The summary goes first, so that the display keeps the addresses of the real program.
   const summaryNodes = summarised && finish(summarised);
-  const nodes = finish(start, routines.length > 0 ? useStack(start, routines, registry) : undefined);
+  const nodes = finish(
+    start,
+    routines.length > 0 ? useStack(start, routines, registry) : undefined,
+  );
   const checks = listChecks(registry, [...nodes, ...summaryNodes ?? []]);
   const summary = summaryNodes && toProgram(summaryNodes, checks, registry);
   return { ...toProgram(nodes, checks, registry), summary };
@@ -43,7 +46,9 @@ export function lower(module: Module, options: LowerOptions): Program {
 /** The user's checks, even those that have turned out not to fail, and the others that remain. */
 function listChecks(registry: Registry, nodes: readonly Node[]): Check[] {
   const present = new Set<Check>();
-  for (const { steps } of nodes) for (const step of steps) if (step.kind === "check") present.add(step.check);
+  for (const { steps } of nodes) {
+    for (const step of steps) if (step.kind === "check") present.add(step.check);
+  }
   return [...registry.checks.values()].filter((check) =>
     present.has(check) || (check.kind !== "unsupported" && check.kind !== "capacity")
   );

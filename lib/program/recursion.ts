@@ -1,7 +1,7 @@
 // Removes `call` steps, in two ways. With a stack, runs are exactly the program's; the stack is
 // arrays indexed by depth, so it has no capacity. With summaries, there is no stack to reason about.
 
-import { add, constant, eq, filled, not, allOf, select, store, sub } from "../term/build.ts";
+import { add, allOf, constant, eq, filled, not, select, store, sub } from "../term/build.ts";
 import type { Term } from "../term/term.ts";
 import { Liveness, variablesIn } from "./flow/liveness.ts";
 import { orderFrom } from "./flow/order.ts";
@@ -28,7 +28,11 @@ function cutAtCalls(
     const step = node.steps[index];
     if (step.kind !== "call") continue;
     const after = new Node(), before = new Node();
-    Object.assign(after, { steps: node.steps.splice(index).slice(1), edges: node.edges, branch: node.branch });
+    Object.assign(after, {
+      steps: node.steps.splice(index).slice(1),
+      edges: node.edges,
+      branch: node.branch,
+    });
     node.jump(before);
     connect(step, index, before, after);
   }
@@ -52,7 +56,9 @@ function savedVariables(registry: Registry, routine: Routine): Map<Step, Term[]>
   const everyCall: Step = { kind: "keep", variables: [...registry.globals] };
   const originals = nodes.map(({ steps }) => steps);
   for (const node of nodes) {
-    node.steps = node.steps.flatMap((step) => step.kind === "call" ? [everyCall, step] : [step]);
+    node.steps = node.steps.flatMap((step): Step[] =>
+      step.kind === "call" ? [everyCall, step] : [step]
+    );
   }
   const liveness = new Liveness(nodes, registry), saved = new Map<Step, Term[]>();
   for (const node of nodes) {
@@ -96,7 +102,9 @@ export function useStack(start: Node, routines: readonly Routine[], registry: Re
   }
   for (const [{ exit }, targets] of returns) {
     exit.assign(depth, sub(depth, one));
-    const tests = targets.slice(1).map((_, i) => eq(select(sites, depth), constant(i + 1, SITE_BITS)));
+    const tests = targets.slice(1).map((_, i) =>
+      eq(select(sites, depth), constant(i + 1, SITE_BITS))
+    );
     const conditions = [allOf(tests.map(not)), ...tests];
     exit.edges = targets.map((target, i) => ({ condition: conditions[i], target }));
   }
@@ -116,7 +124,9 @@ function effectsOf(routine: Routine, registry: Registry): Effects {
   for (const { entry } of reached) {
     for (const step of orderFrom(entry).flatMap(({ steps }) => steps)) {
       if (step.kind === "call") reached.add(step.routine);
-      if (isMemoryStep(step) && !["load", "derive"].includes(step.kind)) effects.writesMemory = true;
+      if (isMemoryStep(step) && !["load", "derive"].includes(step.kind)) {
+        effects.writesMemory = true;
+      }
       const variable = variableSetBy(step);
       if (variable && registry.globals.has(variable)) effects.written.add(variable);
       for (const used of [...termsOf(step).flatMap(variablesIn), ...variable ? [variable] : []]) {
@@ -156,7 +166,10 @@ export function withSummaries(
       return [old, global];
     }));
     const outputs = [...routine.results, ...written], exit = copyOf(routine.exit);
-    exit.steps.push({ kind: "keep", variables: [...routine.parameters, ...olds.keys(), ...outputs] });
+    exit.steps.push({
+      kind: "keep",
+      variables: [...routine.parameters, ...olds.keys(), ...outputs],
+    });
     return [routine, { olds, outputs, entry, exit }];
   }));
   for (const node of [...copies.values()]) {
@@ -164,14 +177,21 @@ export function withSummaries(
       const { olds, outputs, entry, exit } = summaries.get(call.routine)!;
       const arbitrary = (at: Node, width: number): Term => {
         const variable = registry.variable(width), { position } = call;
-        const origin = { source: "approximation", name: "a recursive call", interpretation: "signed", position } as const;
+        const origin = {
+          source: "approximation",
+          name: "a recursive call",
+          interpretation: "signed",
+          position,
+        } as const;
         at.steps.push({ kind: "input", variable, origin });
         return variable;
       };
       const [descend, skip] = before.fork(arbitrary(before, 1));
       enter(registry, descend, { ...call, routine: { ...call.routine, entry } });
       const results = outputs.map((output) => [output, arbitrary(skip, output.width)] as const);
-      const args = call.routine.parameters.map((parameter, i) => [parameter, call.args[i]] as const);
+      const args = call.routine.parameters.map((parameter, i) =>
+        [parameter, call.args[i]] as const
+      );
       skip.steps.push({ kind: "recall", exit, values: new Map([...args, ...olds, ...results]) });
       for (const [output, value] of results) skip.assign(output, value);
       skip.jump(after);

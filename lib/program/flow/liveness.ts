@@ -77,7 +77,9 @@ export class Liveness {
         if (!isLive && isPure(step)) continue;
         changes.set(variable, false);
       }
-      if (step.kind === "call") step.routine.results.forEach((result) => changes.set(result, false));
+      if (step.kind === "call") {
+        step.routine.results.forEach((result) => changes.set(result, false));
+      }
       termsOf(step).forEach(read);
       needed.push(step);
     }

@@ -29,7 +29,9 @@ export function orderFrom(entry: Node): Node[] {
 /** The predecessors of each node of an order, by rank. */
 export function predecessorsIn(order: readonly Node[]): Node[][] {
   const predecessors: Node[][] = order.map(() => []);
-  for (const node of order) for (const { target } of node.edges) predecessors[target.rank].push(node);
+  for (const node of order) {
+    for (const { target } of node.edges) predecessors[target.rank].push(node);
+  }
   return predecessors;
 }
 

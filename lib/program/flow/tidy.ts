@@ -54,7 +54,9 @@ class Tidying {
     this.order = orderFrom(entry);
     this.#entering = new Int32Array(this.order.length);
     this.#entering[0] = 1;
-    for (const { edges } of this.order) for (const { target } of edges) this.#entering[target.rank]++;
+    for (const { edges } of this.order) {
+      for (const { target } of edges) this.#entering[target.rank]++;
+    }
   }
 
   /** Applies `rule` to `node` for as long as it changes something. */

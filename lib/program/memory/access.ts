@@ -45,7 +45,9 @@ export interface Candidate {
 /** The quotient of a signed number that `divisor` divides. */
 export function exactQuotient(dividend: Term, divisor: number): Term {
   const bits = Math.log2(divisor), { width } = dividend;
-  return Number.isInteger(bits) ? ashr(dividend, constant(bits, width)) : sdiv(dividend, constant(divisor, width));
+  return Number.isInteger(bits)
+    ? ashr(dividend, constant(bits, width))
+    : sdiv(dividend, constant(divisor, width));
 }
 
 export function candidatesOf({ plan }: Rewriter, { address, targets }: Reach): Candidate[] {
@@ -55,25 +57,48 @@ export function candidatesOf({ plan }: Rewriter, { address, targets }: Reach): C
     plan.instances.get(target.object)!.map((instance) => {
       const { modulus, residue } = target.rootAt, start = instance.address(residue);
       const chosen = isOnly ? TRUE : modulus === 0 ? eq(root, start) : instance.owns(root);
-      const moving = modulus === 0 ? [] : [{ term: exactQuotient(sub(root, start), modulus), scale: modulus }];
-      return { instance, target, chosen, offset: offset + residue, indices: [...moving, ...indices] };
+      const moving = modulus === 0
+        ? []
+        : [{ term: exactQuotient(sub(root, start), modulus), scale: modulus }];
+      return {
+        instance,
+        target,
+        chosen,
+        offset: offset + residue,
+        indices: [...moving, ...indices],
+      };
     })
   );
 }
 
 /** Where the access is, `shift` bytes on; `undefined` if it cannot be valid. */
-export function placeOf({ offset, indices, target: { at } }: Candidate, shift: number = 0): Place | undefined {
+export function placeOf(
+  { offset, indices, target: { at } }: Candidate,
+  shift: number = 0,
+): Place | undefined {
   if (!at) return undefined;
   const residue = at.modulus === 0 ? at.residue + shift : modulo(at.residue + shift, at.modulus);
-  return { offset: offset + shift, indices, within: { ...at, low: at.low + shift, high: at.high + shift, residue } };
+  return {
+    offset: offset + shift,
+    indices,
+    within: { ...at, low: at.low + shift, high: at.high + shift, residue },
+  };
 }
 
 /** Whether `length` bytes at `offset` plus `indices` lie within `count` units from offset 0. */
-export function fits(offset: number, indices: readonly Index[], length: Term, count: Term, unit: number): Term {
+export function fits(
+  offset: number,
+  indices: readonly Index[],
+  length: Term,
+  count: Term,
+  unit: number,
+): Term {
   const { width } = count, word = (value: number): Term => constant(value, width);
   const modulus = gcd(...indices.map(({ scale }) => scale)), bytes = Number(length.value);
   if (length.op === "const" && unit > 0 && modulus === 0) {
-    return offset < 0 || offset + bytes >= 2 ** width ? FALSE : ule(word(Math.ceil((offset + bytes) / unit)), count);
+    return offset < 0 || offset + bytes >= 2 ** width
+      ? FALSE
+      : ule(word(Math.ceil((offset + bytes) / unit)), count);
   }
   const size = mul(count, word(unit));
   if (length.op === "const" && modulus > 0) {
@@ -97,7 +122,12 @@ export interface Validation {
 }
 
 /** Adds the checks of an access. */
-export function validate(out: Rewriter, reach: Reach, candidates: readonly Candidate[], how: Validation): void {
+export function validate(
+  out: Rewriter,
+  reach: Reach,
+  candidates: readonly Candidate[],
+  how: Validation,
+): void {
   const { address: { root, offset, indices, field }, numbers } = reach, { length, active } = how;
   const word = (value: number): Term => constant(value, root.width);
   const fault = (kind: "bounds" | "pointer", message: string, fails: Term): void =>
@@ -106,46 +136,99 @@ export function validate(out: Rewriter, reach: Reach, candidates: readonly Candi
     anyOf(candidates.map((candidate) => and(candidate.chosen, test(candidate))));
   const checkBounds = (): void => {
     for (const { term, count } of indices) {
-      if (count !== undefined && count < 2 ** root.width) fault("bounds", OUT_OF_BOUNDS, not(ult(term, word(count))));
+      if (count !== undefined && count < 2 ** root.width) {
+        fault("bounds", OUT_OF_BOUNDS, not(ult(term, word(count))));
+      }
     }
     if (!field || (indices.length === 0 && length.op === "const")) return;
-    if (length.op === "const" && indices.every(({ count }) => count !== undefined) && length.value <= indices.at(-1)!.scale) return;
-    fault("bounds", OUT_OF_BOUNDS, not(fits(offset - field.start, indices, length, word(1), field.end - field.start)));
+    if (
+      length.op === "const" && indices.every(({ count }) => count !== undefined) &&
+      length.value <= indices.at(-1)!.scale
+    ) return;
+    fault(
+      "bounds",
+      OUT_OF_BOUNDS,
+      not(fits(offset - field.start, indices, length, word(1), field.end - field.start)),
+    );
   };
   const boundsFirst = out.registry.options.checks.has("bounds");
   if (numbers) fault("pointer", "null pointer dereference", eq(root, word(0)));
   if (boundsFirst) checkBounds();
   const [first] = candidates, isNullOnly = !numbers || (isExact(numbers) && numbers.low === 0);
-  if (first?.chosen !== TRUE) fault("pointer", "access through an invalid pointer", not(among(() => TRUE)));
-  else if (!isNullOnly && isExact(first.target.rootAt)) {
-    fault("pointer", "access through an invalid pointer", ne(root, first.instance.address(first.target.rootAt.low)));
+  if (first?.chosen !== TRUE) {
+    fault(
+      "pointer",
+      "access through an invalid pointer",
+      not(among(() => TRUE)),
+    );
+  } else if (!isNullOnly && isExact(first.target.rootAt)) {
+    fault(
+      "pointer",
+      "access through an invalid pointer",
+      ne(root, first.instance.address(first.target.rootAt.low)),
+    );
   }
-  for (const [storage, message] of [["heap", "use after free"], ["local", "use of a local variable after its end"]]) {
-    fault("pointer", message, among(({ instance }) => instance.object.storage === storage ? not(instance.alive) : FALSE));
+  for (
+    const [storage, message] of [["heap", "use after free"], [
+      "local",
+      "use of a local variable after its end",
+    ]]
+  ) {
+    fault(
+      "pointer",
+      message,
+      among(({ instance }) => instance.object.storage === storage ? not(instance.alive) : FALSE),
+    );
   }
-  if (how.writes) fault("pointer", "write to a constant", among(({ instance }) => instance.object.readOnly ? TRUE : FALSE));
+  if (how.writes) {
+    fault(
+      "pointer",
+      "write to a constant",
+      among(({ instance }) => instance.object.readOnly ? TRUE : FALSE),
+    );
+  }
   const outside = ({ instance, target, offset, indices }: Candidate): Term =>
     target.at ? not(fits(offset, indices, length, instance.count, instance.unit)) : TRUE;
   for (const candidate of candidates) {
     const { unknownSize } = candidate.instance.object;
-    if (unknownSize) out.check("unsupported", unknownSize, allOf([active, candidate.chosen, outside(candidate)]));
+    if (unknownSize) {
+      out.check("unsupported", unknownSize, allOf([active, candidate.chosen, outside(candidate)]));
+    }
   }
-  fault("pointer", OUTSIDE, among((candidate) => candidate.instance.object.unknownSize ? FALSE : outside(candidate)));
+  fault(
+    "pointer",
+    OUTSIDE,
+    among((candidate) => candidate.instance.object.unknownSize ? FALSE : outside(candidate)),
+  );
   if (!boundsFirst) checkBounds();
 }
 
 /** When a volatile access goes to a device: to an address that is neither null nor an object's. */
-function deviceCondition(out: Rewriter, reach: Reach, candidates: readonly Candidate[], site: Site): Term {
+function deviceCondition(
+  out: Rewriter,
+  reach: Reach,
+  candidates: readonly Candidate[],
+  site: Site,
+): Term {
   const { numbers, address: { root } } = reach;
   if (!site.volatile || !numbers || (isExact(numbers) && numbers.low === 0)) return FALSE;
   out.registry.assumptions.add(
     "A volatile access to an address outside all objects goes to a device: a read gives any value, and a write changes nothing.",
   );
-  return not(anyOf([eq(root, constant(0, root.width)), ...candidates.map(({ instance }) => instance.owns(root))]));
+  return not(
+    anyOf([
+      eq(root, constant(0, root.width)),
+      ...candidates.map(({ instance }) => instance.owns(root)),
+    ]),
+  );
 }
 
 /** The value that the chosen candidate has, among those for which `valueOf` gives one. */
-export function chooseAmong(candidates: readonly Candidate[], width: number, valueOf: (candidate: Candidate) => Term | undefined): Term {
+export function chooseAmong(
+  candidates: readonly Candidate[],
+  width: number,
+  valueOf: (candidate: Candidate) => Term | undefined,
+): Term {
   return candidates.reduceRight((rest: Term | undefined, candidate) => {
     const value = valueOf(candidate);
     return value && rest ? ite(candidate.chosen, value, rest) : value ?? rest;
@@ -159,32 +242,65 @@ export function readAt(candidates: readonly Candidate[], shift: number, bytes: n
   });
 }
 
-export function writeAt(candidates: readonly Candidate[], shift: number, value: Term, active: Term, changes: Changes): void {
+export function writeAt(
+  candidates: readonly Candidate[],
+  shift: number,
+  value: Term,
+  active: Term,
+  changes: Changes,
+): void {
   for (const candidate of candidates) {
     const place = placeOf(candidate, shift), { instance, chosen } = candidate;
-    if (place && !instance.object.readOnly) instance.write(place, value, and(active, chosen), changes);
+    if (place && !instance.object.readOnly) {
+      instance.write(place, value, and(active, chosen), changes);
+    }
   }
 }
 
-export function lowerLoad(out: Rewriter, { from, variable, site }: MemoryStep & { kind: "load" }): void {
-  const bytes = variable.width / 8, reach = out.plan.reacher.of(from, bytes), candidates = candidatesOf(out, reach);
-  const device = deviceCondition(out, reach, candidates, site), length = constant(bytes, from.root.width);
+export function lowerLoad(
+  out: Rewriter,
+  { from, variable, site }: MemoryStep & { kind: "load" },
+): void {
+  const bytes = variable.width / 8,
+    reach = out.plan.reacher.of(from, bytes),
+    candidates = candidatesOf(out, reach);
+  const device = deviceCondition(out, reach, candidates, site),
+    length = constant(bytes, from.root.width);
   validate(out, reach, candidates, { length, writes: false, active: not(device) });
-  const externs = site.volatile ? candidates.filter(({ instance }) => instance.object.content === "extern") : [];
+  const externs = site.volatile
+    ? candidates.filter(({ instance }) => instance.object.content === "extern")
+    : [];
   const isFresh = or(device, anyOf(externs.map(({ chosen }) => chosen)));
   const stored = readAt(candidates, 0, bytes);
   if (isFresh === FALSE) return out.assign(variable, stored);
   const address = pointerTo(from);
-  const name = externs[0]?.instance.name ?? (address.op === "const" ? `*0x${address.value.toString(16)}` : "a device register");
-  const fresh = out.input(out.registry.variable(variable.width), { source: "volatile", name, interpretation: "unsigned" });
+  const name = externs[0]?.instance.name ??
+    (address.op === "const" ? `*0x${address.value.toString(16)}` : "a device register");
+  const fresh = out.input(out.registry.variable(variable.width), {
+    source: "volatile",
+    name,
+    interpretation: "unsigned",
+  });
   out.assign(variable, ite(isFresh, fresh, stored));
 }
 
-export function lowerStore(out: Rewriter, { to, value, site }: MemoryStep & { kind: "store" }): void {
-  const bytes = value.width / 8, reach = out.plan.reacher.of(to, bytes), candidates = candidatesOf(out, reach);
+export function lowerStore(
+  out: Rewriter,
+  { to, value, site }: MemoryStep & { kind: "store" },
+): void {
+  const bytes = value.width / 8,
+    reach = out.plan.reacher.of(to, bytes),
+    candidates = candidatesOf(out, reach);
   const active = not(deviceCondition(out, reach, candidates, site)), changes: Changes = new Map();
-  validate(out, reach, candidates, { length: constant(bytes, to.root.width), writes: true, active });
-  if (site.shown && (candidates.length === 0 || candidates.some(({ instance }) => instance.object.name))) {
+  validate(out, reach, candidates, {
+    length: constant(bytes, to.root.width),
+    writes: true,
+    active,
+  });
+  if (
+    site.shown &&
+    (candidates.length === 0 || candidates.some(({ instance }) => instance.object.name))
+  ) {
     const { display } = out.plan.context;
     out.steps.push({
       kind: "note",

@@ -35,7 +35,8 @@ export function addressAt(root: Term, offset: number = 0): Address {
 export function sumOf(start: Term, indices: readonly Index[], unit: number = 1): Term {
   const { width } = start;
   return indices.reduce(
-    (sum, { term, scale }) => add(sum, mul(resize(term, width, true), constant(scale / unit, width))),
+    (sum, { term, scale }) =>
+      add(sum, mul(resize(term, width, true), constant(scale / unit, width))),
     start,
   );
 }

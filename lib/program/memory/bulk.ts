@@ -1,7 +1,20 @@
 // `memcpy`, `memmove` and `memset`, each as one step. A short one is a few loads and stores; a
 // long one chooses for each cell and splices each table.
 
-import { and, constant, filled, ite, lshr, ne, resize, splice, store, sub, TRUE, ult } from "../../term/build.ts";
+import {
+  and,
+  constant,
+  filled,
+  ite,
+  lshr,
+  ne,
+  resize,
+  splice,
+  store,
+  sub,
+  TRUE,
+  ult,
+} from "../../term/build.ts";
 import type { Term } from "../../term/term.ts";
 import type { MemoryStep } from "../steps.ts";
 import { type Candidate, candidatesOf, chooseAmong, readAt, validate, writeAt } from "./access.ts";
@@ -29,30 +42,46 @@ function repeated(byte: Term, bytes: number): Term {
 export function lowerBulk(out: Rewriter, step: Bulk): void {
   const { reacher } = out.plan, { length } = step, bytes = shortLength(length);
   if (bytes === 0) return;
-  const reaches = (step.kind === "copy" ? [step.to, step.from] : [step.to]).map((address) => reacher.of(address, bytes ?? 0));
+  const reaches = (step.kind === "copy" ? [step.to, step.from] : [step.to]).map((address) =>
+    reacher.of(address, bytes ?? 0)
+  );
   const [to, from] = reaches.map((reach) => candidatesOf(out, reach));
   const active = ne(length, constant(0, length.width)), changes: Changes = new Map();
-  if (step.site.volatile && reaches.some(({ targets }) => targets.length === 0 || targets.some(({ object }) => object.content === "extern"))) {
-    return out.check("unsupported", "cannot model a volatile copy of a whole struct to or from a device", TRUE);
+  if (
+    step.site.volatile &&
+    reaches.some(({ targets }) =>
+      targets.length === 0 || targets.some(({ object }) => object.content === "extern")
+    )
+  ) {
+    return out.check(
+      "unsupported",
+      "cannot model a volatile copy of a whole struct to or from a device",
+      TRUE,
+    );
   }
   if (from) validate(out, reaches[1], from, { length, writes: false, active });
   validate(out, reaches[0], to, { length, writes: true, active });
   if (step.site.shown && to.some(({ instance }) => instance.object.name)) note(out, step);
   if (bytes !== undefined) {
     const pieces = cutsOf(to, bytes).map(({ start, end }) => {
-      const value = step.kind === "fill" ? repeated(step.value, end - start) : readAt(from, start, end - start);
+      const value = step.kind === "fill"
+        ? repeated(step.value, end - start)
+        : readAt(from, start, end - start);
       return { start, value: out.snapshot(value) };
     });
     for (const { start, value } of pieces) writeAt(to, start, value, TRUE, changes);
     return out.commit(changes);
   }
   const grain = reacher.grainOf(length, reaches);
-  const source = step.kind === "fill" ? fillSource(step.value) : copySource(out, reaches[1], from, length, grain);
+  const source = step.kind === "fill"
+    ? fillSource(step.value)
+    : copySource(out, reaches[1], from, length, grain);
   const isPlain = step.kind === "fill" && isPlainFill(length, reaches[0]);
   for (const candidate of to) {
     const pieces = reacher.piecesOf(reaches[0], candidate.target, length, grain);
     if (!pieces || candidate.instance.object.readOnly) continue;
-    const start = pieces.low, span = { start, end: isPlain ? start + Number(length.value) : pieces.high + grain };
+    const start = pieces.low,
+      span = { start, end: isPlain ? start + Number(length.value) : pieces.high + grain };
     writeCells(candidate, span, isPlain ? undefined : length, grain, source, changes);
     writeTables(candidate, span, isPlain ? undefined : length, source, changes);
   }
@@ -65,7 +94,11 @@ function note(out: Rewriter, step: Bulk): void {
   out.steps.push({
     kind: "note",
     position: out.position,
-    terms: [pointerTo(step.to), step.length, step.kind === "fill" ? step.value : pointerTo(step.from)],
+    terms: [
+      pointerTo(step.to),
+      step.length,
+      step.kind === "fill" ? step.value : pointerTo(step.from),
+    ],
     describe: (values) => {
       const [to, length, source] = values as bigint[];
       const what = step.kind === "fill" ? `of ${source}` : `from ${display.address(source)}`;
@@ -83,7 +116,14 @@ function cutsOf(to: readonly Candidate[], bytes: number): Span[] {
 }
 
 /** @param length Missing if all of `span` is written. */
-function writeCells(to: Candidate, span: Span, length: Term | undefined, grain: number, source: Source, changes: Changes): void {
+function writeCells(
+  to: Candidate,
+  span: Span,
+  length: Term | undefined,
+  grain: number,
+  source: Source,
+  changes: Changes,
+): void {
   const { instance } = to, { pointerBits } = instance.geometry;
   const start = sumOf(constant(to.offset, pointerBits), to.indices);
   for (const cell of instance.shape.cells) {
@@ -98,19 +138,29 @@ function writeCells(to: Candidate, span: Span, length: Term | undefined, grain: 
   }
 }
 
-function writeTables(to: Candidate, span: Span, length: Term | undefined, source: Source, changes: Changes): void {
+function writeTables(
+  to: Candidate,
+  span: Span,
+  length: Term | undefined,
+  source: Source,
+  changes: Changes,
+): void {
   const { instance } = to, { rowBits } = instance.geometry;
   instance.shape.tables.forEach((table, t) => {
     const from = Math.max(table.start, span.start), end = Math.min(table.end, span.end);
     if (from >= end) return;
-    const first = length ? instance.rowAt(table, to.offset, to.indices) : instance.rowAt(table, from, []);
+    const first = length
+      ? instance.rowAt(table, to.offset, to.indices)
+      : instance.rowAt(table, from, []);
     const count = length
       ? resize(lshr(length, constant(Math.log2(table.stride), length.width)), rowBits, false)
       : constant(Math.ceil((end - from) / table.stride), rowBits);
     const isWhole = !length && from === table.start && end === table.end;
     table.columns.forEach((column, c) => {
       const variable = instance.columns[t][c], current = changes.get(variable) ?? variable;
-      const before = isWhole ? filled(source.bytesFor(to, 0, column.end - column.start), rowBits) : current;
+      const before = isWhole
+        ? filled(source.bytesFor(to, 0, column.end - column.start), rowBits)
+        : current;
       changes.set(variable, ite(to.chosen, source.spliced(before, first, count, column), current));
     });
   });
@@ -124,15 +174,29 @@ function fillSource(byte: Term): Source {
   };
 }
 
-function copySource(out: Rewriter, reach: Reach, from: readonly Candidate[], length: Term, grain: number): Source {
-  const piecesOf = ({ target }: Candidate): Offsets | undefined => out.plan.reacher.piecesOf(reach, target, length, grain);
+function copySource(
+  out: Rewriter,
+  reach: Reach,
+  from: readonly Candidate[],
+  length: Term,
+  grain: number,
+): Source {
+  const piecesOf = ({ target }: Candidate): Offsets | undefined =>
+    out.plan.reacher.piecesOf(reach, target, length, grain);
   return {
     bytesFor: (to, offset, bytes) =>
       chooseAmong(from, 8 * bytes, (candidate) => {
-        const indices = [...candidate.indices, ...to.indices.map(({ term, scale }) => ({ term, scale: -scale }))];
-        const start = candidate.offset + offset - to.offset, modulus = gcd(...indices.map(({ scale }) => scale));
-        const possible = modulus === 0 ? exactly(start) : offsets(-Infinity, Infinity, modulus, start);
-        const pieces = piecesOf(candidate), within = pieces && clip(possible, pieces.low, pieces.high + grain - bytes);
+        const indices = [
+          ...candidate.indices,
+          ...to.indices.map(({ term, scale }) => ({ term, scale: -scale })),
+        ];
+        const start = candidate.offset + offset - to.offset,
+          modulus = gcd(...indices.map(({ scale }) => scale));
+        const possible = modulus === 0
+          ? exactly(start)
+          : offsets(-Infinity, Infinity, modulus, start);
+        const pieces = piecesOf(candidate),
+          within = pieces && clip(possible, pieces.low, pieces.high + grain - bytes);
         return within && candidate.instance.read({ offset: start, indices, within }, bytes);
       }),
     spliced: (array, first, count) =>
@@ -155,8 +219,17 @@ function asRows(instance: Instance, span: Span, stride: number): [Term, Table] {
   const [main = { start: 0, end: 0, stride, columns: [] }, ...others] = near;
   let rows = near.length > 0 ? arrayOf(main) : filled(constant(0, 8 * stride), rowBits);
   for (const table of others) {
-    const count = constant(Math.min((table.end - table.start) / stride, 2 ** (rowBits - 1)), rowBits);
-    rows = splice(rows, instance.rowAt(main, table.start, []), count, arrayOf(table), constant(0, rowBits));
+    const count = constant(
+      Math.min((table.end - table.start) / stride, 2 ** (rowBits - 1)),
+      rowBits,
+    );
+    rows = splice(
+      rows,
+      instance.rowAt(main, table.start, []),
+      count,
+      arrayOf(table),
+      constant(0, rowBits),
+    );
   }
   for (const offset of outside(offsets(span.start, span.end - stride, stride, 0), stride, near)) {
     const value = instance.read({ offset, indices: [], within: exactly(offset) }, stride);

@@ -17,7 +17,10 @@ export function initialCell(instance: Instance, { start, end }: Span): Term {
   const data = dataOf(instance), { bigEndian } = instance.geometry, pieces: [number, Term][] = [];
   for (let i = firstEndingAfter(data, start, endOf); i < data.length && data[i].offset < end; i++) {
     const from = Math.max(start, data[i].offset), to = Math.min(end, endOf(data[i]));
-    pieces.push([from - start, bytesOf(data[i].value, from - data[i].offset, to - from, bigEndian)]);
+    pieces.push([
+      from - start,
+      bytesOf(data[i].value, from - data[i].offset, to - from, bigEndian),
+    ]);
   }
   return assembled(pieces, end - start, bigEndian);
 }

@@ -1,6 +1,18 @@
 // One object as variables, and how to read and write any of its bytes at any offset.
 
-import { allOf, and, concat, constant, eq, extract, ite, select, store, TRUE, ult } from "../../term/build.ts";
+import {
+  allOf,
+  and,
+  concat,
+  constant,
+  eq,
+  extract,
+  ite,
+  select,
+  store,
+  TRUE,
+  ult,
+} from "../../term/build.ts";
 import type { Term } from "../../term/term.ts";
 import { type Index, type Span, sumOf } from "./address.ts";
 import type { MemoryObject } from "./object.ts";
@@ -34,7 +46,11 @@ export interface Geometry {
 }
 
 /** The first index in `items`, which are in order, whose end is above `offset`. */
-export function firstEndingAfter<T>(items: readonly T[], offset: number, endOf: (item: T) => number): number {
+export function firstEndingAfter<T>(
+  items: readonly T[],
+  offset: number,
+  endOf: (item: T) => number,
+): number {
   let low = 0;
   for (let high = items.length; low < high;) {
     const middle = (low + high) >> 1;
@@ -55,7 +71,11 @@ export function joined(pieces: readonly Term[], bigEndian: boolean): Term {
 }
 
 /** `bytes` bytes that have each piece at its offset, in order, and zeros between. */
-export function assembled(pieces: readonly (readonly [number, Term])[], bytes: number, bigEndian: boolean): Term {
+export function assembled(
+  pieces: readonly (readonly [number, Term])[],
+  bytes: number,
+  bigEndian: boolean,
+): Term {
   const all: Term[] = [];
   let end = 0;
   for (const [at, piece] of pieces) {
@@ -131,7 +151,10 @@ export class Instance {
         bigEndian,
       );
     const [last, ...others] = this.#cases(place, bytes).reverse();
-    return others.reduce((rest, { when, parts }) => ite(when, valueOf(parts), rest), valueOf(last.parts));
+    return others.reduce(
+      (rest, { when, parts }) => ite(when, valueOf(parts), rest),
+      valueOf(last.parts),
+    );
   }
 
   /** Adds to `changes` the write of `value` that happens if `guard` holds. */
@@ -139,14 +162,18 @@ export class Instance {
     const { bigEndian } = this.geometry;
     for (const { when, parts } of this.#cases(place, value.width / 8)) {
       for (const { variable, row, at, from, bytes } of parts) {
-        const current = changes.get(variable) ?? variable, old = row ? select(current, row) : current;
+        const current = changes.get(variable) ?? variable,
+          old = row ? select(current, row) : current;
         const rest = old.width / 8 - from - bytes;
         const updated = joined([
           ...from > 0 ? [bytesOf(old, 0, from, bigEndian)] : [],
           bytesOf(value, at, bytes, bigEndian),
           ...rest > 0 ? [bytesOf(old, from + bytes, rest, bigEndian)] : [],
         ], bigEndian);
-        changes.set(variable, ite(and(guard, when), row ? store(current, row, updated) : updated, current));
+        changes.set(
+          variable,
+          ite(and(guard, when), row ? store(current, row, updated) : updated, current),
+        );
       }
     }
   }
@@ -165,16 +192,31 @@ export class Instance {
       if (!taken) continue;
       const from = sumOf(constant((offset - taken.low) / modulus, pointerBits), indices, modulus);
       const count = Math.min(countOf(taken), 2 ** (pointerBits - 1));
-      const when = countOf(taken) === countOf(within) && taken.low === within.low ? [] : [ult(from, constant(count, pointerBits))];
-      cases.push({ when: allOf(when), parts: this.#partsInTable(table, offset, indices, bytes, 0) });
+      const when = countOf(taken) === countOf(within) && taken.low === within.low
+        ? []
+        : [ult(from, constant(count, pointerBits))];
+      cases.push({
+        when: allOf(when),
+        parts: this.#partsInTable(table, offset, indices, bytes, 0),
+      });
     }
     return cases;
   }
 
-  #partsInTable(table: Table, offset: number, indices: readonly Index[], bytes: number, at: number): Part[] {
+  #partsInTable(
+    table: Table,
+    offset: number,
+    indices: readonly Index[],
+    bytes: number,
+    at: number,
+  ): Part[] {
     const variables = this.columns[this.shape.tables.indexOf(table)], parts: Part[] = [];
     const end = offset + bytes;
-    for (let row = offset - modulo(offset - table.start, table.stride); row < end; row += table.stride) {
+    for (
+      let row = offset - modulo(offset - table.start, table.stride);
+      row < end;
+      row += table.stride
+    ) {
       const number = this.rowAt(table, row, indices);
       table.columns.forEach((column, i) => {
         const span = { start: row + column.start, end: row + column.end };
@@ -187,7 +229,14 @@ export class Instance {
 }
 
 /** The part of the bytes from `start` to `end` that lies in `span`; the access starts at `origin`. */
-function overlap(variable: Term, row: Term | undefined, span: Span, start: number, end: number, origin: number): Part {
+function overlap(
+  variable: Term,
+  row: Term | undefined,
+  span: Span,
+  start: number,
+  end: number,
+  origin: number,
+): Part {
   const from = Math.max(start, span.start), to = Math.min(end, span.end);
   return { variable, row, at: from - origin, from: from - span.start, bytes: to - from };
 }

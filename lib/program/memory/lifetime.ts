@@ -1,6 +1,23 @@
 // The birth and death of objects.
 
-import { allOf, and, anyOf, constant, eq, extract, FALSE, filled, ite, lshr, mul, ne, not, TRUE, ule, zext } from "../../term/build.ts";
+import {
+  allOf,
+  and,
+  anyOf,
+  constant,
+  eq,
+  extract,
+  FALSE,
+  filled,
+  ite,
+  lshr,
+  mul,
+  ne,
+  not,
+  TRUE,
+  ule,
+  zext,
+} from "../../term/build.ts";
 import type { Term } from "../../term/term.ts";
 import type { MemoryStep } from "../steps.ts";
 import { initialCell, initialColumn } from "./initial.ts";
@@ -31,16 +48,24 @@ function initialise(out: Rewriter, object: MemoryObject, chosen: readonly Term[]
   const values = typeof content !== "string"
     ? [
       ...cells.map((cell) => initialCell(first, cell)),
-      ...tables.flatMap((table) => table.columns.map((column) => initialColumn(first, table, column))),
+      ...tables.flatMap((table) =>
+        table.columns.map((column) => initialColumn(first, table, column))
+      ),
     ].map(plan.withAddresses)
     : variablesOf(first).map((variable) => {
       const { name = first.name, interpretation = "unsigned" } = registry.names.get(variable) ?? {};
       // What a pointer parameter points to is no argument that a harness could pass.
       const source = content === "extern" ? content : "uninitialised";
-      return out.input(registry.variable(variable.width, variable.indexWidth), { source, name, interpretation });
+      return out.input(registry.variable(variable.width, variable.indexWidth), {
+        source,
+        name,
+        interpretation,
+      });
     });
   instances.forEach((instance, i) => {
-    variablesOf(instance).forEach((variable, j) => out.assign(variable, ite(chosen[i], values[j], variable)));
+    variablesOf(instance).forEach((variable, j) =>
+      out.assign(variable, ite(chosen[i], values[j], variable))
+    );
   });
 }
 
@@ -60,7 +85,9 @@ export function lowerCreate(
   isReferenced: (instance: Instance) => Term,
 ): void {
   const { plan } = out, instances = plan.instances.get(object)!, [first] = instances;
-  const units = first.count.op === "const" ? first.count : unitsIn(count, first.unit / object.unit || 1);
+  const units = first.count.op === "const"
+    ? first.count
+    : unitsIn(count, first.unit / object.unit || 1);
   if (plan.shared.has(object) && first.unit > 0) {
     const most = Math.floor((2 ** (first.slotBits - 1) - 1) / first.unit);
     const message = `cannot model an object of more than ${most * first.unit} bytes here`;
@@ -72,7 +99,11 @@ export function lowerCreate(
     const taken = instances.map((instance) =>
       anyOf([object.nests ? instance.alive : FALSE, dies ? isReferenced(instance) : FALSE])
     );
-    checkCapacity(out, object.storage === "heap" ? "heap blocks from this call" : "copies of this variable", allOf(taken));
+    checkCapacity(
+      out,
+      object.storage === "heap" ? "heap blocks from this call" : "copies of this variable",
+      allOf(taken),
+    );
     let earlierTaken = TRUE;
     chosen = taken.map((isTaken, i) => {
       const isChosen = i === taken.length - 1 ? earlierTaken : and(earlierTaken, not(isTaken));
@@ -89,11 +120,17 @@ export function lowerCreate(
   out.assign(variable, addresses.reduceRight((rest, address, i) => ite(chosen[i], address, rest)));
 }
 
-export function lowerEnd(out: Rewriter, { kind, object, pointer }: MemoryStep & { kind: "destroy" | "forget" }): void {
+export function lowerEnd(
+  out: Rewriter,
+  { kind, object, pointer }: MemoryStep & { kind: "destroy" | "forget" },
+): void {
   const instances = out.plan.instances.get(object) ?? [];
-  const chosen = instances.map((instance) => instances.length === 1 ? TRUE : eq(pointer, instance.address()));
-  if (kind === "destroy") instances.forEach(({ alive }, i) => out.assign(alive, and(alive, not(chosen[i]))));
-  else if (instances.length > 0) initialise(out, object, chosen);
+  const chosen = instances.map((instance) =>
+    instances.length === 1 ? TRUE : eq(pointer, instance.address())
+  );
+  if (kind === "destroy") {
+    instances.forEach(({ alive }, i) => out.assign(alive, and(alive, not(chosen[i]))));
+  } else if (instances.length > 0) initialise(out, object, chosen);
 }
 
 /** Checks that `pointer` is null or a live heap block, and returns when it is each block. */
@@ -102,8 +139,14 @@ function checkBlock(out: Rewriter, pointer: Term): [Instance, Term][] {
   const blocks = [...targets.keys()].filter(({ storage }) => storage === "heap")
     .flatMap((object) => out.plan.instances.get(object)!)
     .map((block): [Instance, Term] => [block, eq(pointer, block.address())]);
-  const isSure = !numbers && [...targets].every(([{ storage }, { low, high }]) => storage === "heap" && low === 0 && high === 0);
-  const invalid = allOf([ne(pointer, constant(0, pointer.width)), ...blocks.map(([, is]) => not(is))]);
+  const isSure = !numbers &&
+    [...targets].every(([{ storage }, { low, high }]) =>
+      storage === "heap" && low === 0 && high === 0
+    );
+  const invalid = allOf([
+    ne(pointer, constant(0, pointer.width)),
+    ...blocks.map(([, is]) => not(is)),
+  ]);
   out.fault("pointer", "free of what malloc did not return", isSure ? FALSE : invalid);
   out.fault("pointer", "double free", anyOf(blocks.map(([{ alive }, is]) => and(is, not(alive)))));
   return blocks;
@@ -113,8 +156,14 @@ export function lowerFree(out: Rewriter, { pointer }: MemoryStep & { kind: "free
   for (const [{ alive }, is] of checkBlock(out, pointer)) out.assign(alive, and(alive, not(is)));
 }
 
-export function lowerMeasure(out: Rewriter, { pointer, variable }: MemoryStep & { kind: "measure" }): void {
+export function lowerMeasure(
+  out: Rewriter,
+  { pointer, variable }: MemoryStep & { kind: "measure" },
+): void {
   const word = (value: number): Term => constant(value, pointer.width);
   const sizes = checkBlock(out, pointer);
-  out.assign(variable, sizes.reduce((rest, [{ count, unit }, is]) => ite(is, mul(count, word(unit)), rest), word(0)));
+  out.assign(
+    variable,
+    sizes.reduce((rest, [{ count, unit }, is]) => ite(is, mul(count, word(unit)), rest), word(0)),
+  );
 }

@@ -43,7 +43,11 @@ export function lowerMemory(entry: Node, context: MemoryContext): void {
       case "derive":
         return lowerDerive(out, step);
       case "create":
-        return lowerCreate(out, step, (instance) => (references ??= new References(plan)).mayReach(instance, isLive));
+        return lowerCreate(
+          out,
+          step,
+          (instance) => (references ??= new References(plan)).mayReach(instance, isLive),
+        );
       case "destroy":
       case "forget":
         return lowerEnd(out, step);

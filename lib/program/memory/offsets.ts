@@ -68,7 +68,12 @@ export function plus(a: Offsets, b: Offsets): Offsets {
 export function times(a: Offsets, factor: number): Offsets {
   if (factor === 0) return exactly(0);
   const ends = [a.low * factor, a.high * factor];
-  return offsets(Math.min(...ends), Math.max(...ends), Math.abs(a.modulus * factor), a.residue * factor);
+  return offsets(
+    Math.min(...ends),
+    Math.max(...ends),
+    Math.abs(a.modulus * factor),
+    a.residue * factor,
+  );
 }
 
 /** The members from `least` to `greatest`; `undefined` if there are none. */

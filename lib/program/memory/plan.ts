@@ -63,7 +63,12 @@ export class Plan {
     this.pointsTo = new PointsTo(steps, context.layout.pointerBits);
     this.reacher = new Reacher(this.pointsTo, this.#sizes);
     for (const step of steps) if (step.kind === "create") this.#declare(step);
-    for (const { members, cyclic } of components(order, ({ edges }) => edges.map(({ target }) => target))) {
+    for (
+      const { members, cyclic } of components(
+        order,
+        ({ edges }) => edges.map(({ target }) => target),
+      )
+    ) {
       for (const step of cyclic ? members.flatMap((node) => node.steps) : []) {
         if (step.kind === "create") this.repeated.add(step.object);
       }
@@ -73,14 +78,21 @@ export class Plan {
     this.#lendTypes();
     this.#instantiate(this.#shapes());
     this.withAddresses = substitution(
-      new Map([...this.#creates].map(([object, { variable }]) => [variable, this.instances.get(object)![0].address()])),
+      new Map(
+        [...this.#creates].map((
+          [object, { variable }],
+        ) => [variable, this.instances.get(object)![0].address()]),
+      ),
     );
-    for (const instances of this.instances.values()) for (const instance of instances) this.#furnish(instance);
+    for (const instances of this.instances.values()) {
+      for (const instance of instances) this.#furnish(instance);
+    }
   }
 
   /** Whether the contents of `object` never change, so that they need no variables. */
   isConstant(object: MemoryObject): boolean {
-    return object.storage === "static" && typeof object.content !== "string" && !this.#written.has(object);
+    return object.storage === "static" && typeof object.content !== "string" &&
+      !this.#written.has(object);
   }
 
   #declare(step: Create): void {
@@ -97,9 +109,19 @@ export class Plan {
     const { reacher } = this;
     switch (step.kind) {
       case "load":
-        return this.#use(reacher.of(step.from, step.variable.width / 8), step.variable.width / 8, "scalar", false);
+        return this.#use(
+          reacher.of(step.from, step.variable.width / 8),
+          step.variable.width / 8,
+          "scalar",
+          false,
+        );
       case "store":
-        return this.#use(reacher.of(step.to, step.value.width / 8), step.value.width / 8, "scalar", true);
+        return this.#use(
+          reacher.of(step.to, step.value.width / 8),
+          step.value.width / 8,
+          "scalar",
+          true,
+        );
       case "free":
       case "measure": {
         const { targets } = this.pointsTo.of(step.pointer);
@@ -109,7 +131,8 @@ export class Plan {
       case "copy":
       case "fill": {
         const addresses = step.kind === "copy" ? [step.to, step.from] : [step.to];
-        const bytes = shortLength(step.length), reaches = addresses.map((address) => reacher.of(address, bytes ?? 0));
+        const bytes = shortLength(step.length),
+          reaches = addresses.map((address) => reacher.of(address, bytes ?? 0));
         if (bytes === undefined) return this.#surveyLong(step.length, reaches);
         if (bytes > 0) reaches.forEach((reach, i) => this.#use(reach, bytes, "copy", i === 0));
       }
@@ -120,7 +143,12 @@ export class Plan {
     const grain = this.reacher.grainOf(length, reaches), [to, from] = reaches;
     const isPlain = !from && isPlainFill(length, to);
     for (const { object, at } of isPlain ? to.targets : []) {
-      if (at) this.#plainFills.push({ object, span: { start: at.low, end: at.low + Number(length.value) } });
+      if (at) {
+        this.#plainFills.push({
+          object,
+          span: { start: at.low, end: at.low + Number(length.value) },
+        });
+      }
     }
     for (const reach of reaches) {
       const targets = reach.targets.map((target) => ({
@@ -137,7 +165,13 @@ export class Plan {
       if (targets.length > 1) this.shared.add(object);
       if (writes && object.readOnly) continue;
       if (writes) this.#written.add(object);
-      if (at) this.#uses.get(object)!.set(`${kind} ${bytes} ${at.low} ${at.high} ${at.modulus}`, { at, bytes, kind });
+      if (at) {
+        this.#uses.get(object)!.set(`${kind} ${bytes} ${at.low} ${at.high} ${at.modulus}`, {
+          at,
+          bytes,
+          kind,
+        });
+      }
     }
   }
 
@@ -145,23 +179,33 @@ export class Plan {
     const conditions = order.flatMap(({ edges }) => edges.map(({ condition }) => condition));
     for (const term of postOrder([...conditions, ...steps.flatMap(termsOf)])) {
       if (term.op !== "eq" || term.args[0].width < this.context.layout.pointerBits) continue;
-      const objects = new Set(term.args.flatMap((arg) => [...this.pointsTo.of(arg).targets.keys()]));
-      if (objects.size > 1) for (const object of objects) this.shared.add(object);
+      const objects = new Set(
+        term.args.flatMap((arg) => [...this.pointsTo.of(arg).targets.keys()]),
+      );
+      if (objects.size > 1) { for (const object of objects) this.shared.add(object); }
     }
   }
 
   /** Names the parts of heap blocks after the type of some pointer to their start. */
   #lendTypes(): void {
-    const lend = (type: SourceType, targets: Iterable<readonly [MemoryObject, { low: number; high: number }]>): void => {
+    const lend = (
+      type: SourceType,
+      targets: Iterable<readonly [MemoryObject, { low: number; high: number }]>,
+    ): void => {
       const element = type.kind === "pointer" ? type.target() : undefined;
       for (const [object, { low }] of element?.bits ? targets : []) {
-        const isBetter = object.type.kind === "unknown" || (object.type.kind === "array" && object.type.element.bits === 8);
+        const isBetter = object.type.kind === "unknown" ||
+          (object.type.kind === "array" && object.type.element.bits === 8);
         if (object.storage !== "heap" || low !== 0 || !isBetter) continue;
         const bits = 8 * this.#sizes.get(object)!;
-        object.type = bits === element!.bits ? element! : { kind: "array", bits: bits < Infinity ? bits : 0, element: element! };
+        object.type = bits === element!.bits
+          ? element!
+          : { kind: "array", bits: bits < Infinity ? bits : 0, element: element! };
       }
     };
-    for (const [variable, type] of this.context.registry.pointerTypes) lend(type, this.pointsTo.of(variable).targets);
+    for (const [variable, type] of this.context.registry.pointerTypes) {
+      lend(type, this.pointsTo.of(variable).targets);
+    }
     for (const [{ type }, contents] of this.pointsTo.contents) {
       for (const { at, bytes, targets } of contents.values()) {
         lend(nameOfPart("", type, at.residue, bytes).type, targets);
@@ -171,11 +215,17 @@ export class Plan {
 
   #shapes(): Map<MemoryObject, Shape> {
     const uses = new Map([...this.#uses].map(([object, byKey]) => [object, [...byKey.values()]]));
-    const spans = new Map([...uses].map(([object, list]) => [object, findTables(list, object.type, this.#sizes.get(object)!)]));
+    const spans = new Map(
+      [...uses].map((
+        [object, list],
+      ) => [object, findTables(list, object.type, this.#sizes.get(object)!)]),
+    );
     // A fill that ends inside a table needs a row to end there.
     for (const { object, span } of this.#plainFills) {
       for (const table of spans.get(object)!) {
-        for (const cut of [span.start, span.end].filter((cut) => cut > table.start && cut < table.end)) {
+        for (
+          const cut of [span.start, span.end].filter((cut) => cut > table.start && cut < table.end)
+        ) {
           uses.get(object)!.push(rowBoundary(cut, table));
         }
       }
@@ -183,21 +233,34 @@ export class Plan {
     // A splice joins arrays of one sort, so the tables that copies connect get equal rows.
     const neighbours = new Map<MemoryObject, MemoryObject[]>();
     for (const [first, ...others] of this.#copies) {
-      for (const [a, b] of [[first, first], ...others.flatMap((other) => [[first, other], [other, first]])]) {
+      for (
+        const [a, b] of [
+          [first, first],
+          ...others.flatMap((other) => [[first, other], [other, first]]),
+        ]
+      ) {
         if (a && !neighbours.get(a)?.push(b)) neighbours.set(a, [b]);
       }
     }
     const rowBytes = new Map<MemoryObject, number>();
     for (const { members } of components(neighbours.keys(), (object) => neighbours.get(object)!)) {
-      const tables = members.flatMap((object) => shapeOf(uses.get(object)!, spans.get(object)!).tables);
-      const grains = members.flatMap((object) => uses.get(object)!.filter(({ kind }) => kind === "bulk"));
+      const tables = members.flatMap((object) =>
+        shapeOf(uses.get(object)!, spans.get(object)!).tables
+      );
+      const grains = members.flatMap((object) =>
+        uses.get(object)!.filter(({ kind }) => kind === "bulk")
+      );
       const bytes = tables.reduce(
         (sofar, { stride, start, end }) => gcd(sofar, stride, start, end < Infinity ? end : 0),
         grains.reduce((sofar, { bytes }) => gcd(sofar, bytes), 0),
       );
       for (const object of members) rowBytes.set(object, bytes);
     }
-    return new Map([...uses].map(([object, list]) => [object, shapeOf(list, spans.get(object)!, rowBytes.get(object))]));
+    return new Map(
+      [...uses].map((
+        [object, list],
+      ) => [object, shapeOf(list, spans.get(object)!, rowBytes.get(object))]),
+    );
   }
 
   #countOf(object: MemoryObject): number {
@@ -212,37 +275,68 @@ export class Plan {
     return [...this.pointsTo.variables].some(([variable, { targets }]) =>
       targets.has(object) && variable !== this.#creates.get(object)!.variable
     ) || [...this.pointsTo.contents.values()].some((contents) =>
-      [...contents.values()].some(({ targets }) => targets.has(object))
+      [...contents.values()].some(({ targets }) =>
+        targets.has(object)
+      )
     );
   }
 
   #instantiate(shapes: ReadonlyMap<MemoryObject, Shape>): void {
     const { layout: { bigEndian, pointerBits }, display, registry } = this.context;
-    const isHuge = [...shapes.values()].some(({ tables }) => tables.some(({ end }) => end >= 2 ** 31));
-    const geometry: Geometry = { bigEndian, pointerBits, rowBits: isHuge ? pointerBits : Math.min(pointerBits, 32) };
-    const objects = [...shapes.keys()].flatMap((object) => new Array<MemoryObject>(this.#countOf(object)).fill(object));
+    const isHuge = [...shapes.values()].some(({ tables }) =>
+      tables.some(({ end }) => end >= 2 ** 31)
+    );
+    const geometry: Geometry = {
+      bigEndian,
+      pointerBits,
+      rowBits: isHuge ? pointerBits : Math.min(pointerBits, 32),
+    };
+    const objects = [...shapes.keys()].flatMap((object) =>
+      new Array<MemoryObject>(this.#countOf(object)).fill(object)
+    );
     const reserved = [...display.functions.keys()].reduce((a, b) => Math.max(a, Number(b)), 0xff);
-    const slots = placeObjects(objects.map((object) => this.#sizes.get(object)!), pointerBits, reserved);
+    const slots = placeObjects(
+      objects.map((object) => this.#sizes.get(object)!),
+      pointerBits,
+      reserved,
+    );
     const serials = new Map<string, number>();
     objects.forEach((object, i) => {
       const serial = (serials.get(object.name) ?? 0) + 1, size = this.#sizes.get(object)!;
       serials.set(object.name, serial);
-      const name = object.storage === "heap" && serial > 1 ? `${object.name}#${serial}` : object.name || "temporary";
+      const name = object.storage === "heap" && serial > 1
+        ? `${object.name}#${serial}`
+        : object.name || "temporary";
       const unit = size < Infinity ? size : object.unit * this.#factorOf(object);
-      const instance = new Instance(object, name, shapes.get(object)!, geometry, unit, slots[i].base, slots[i].bits);
+      const instance = new Instance(
+        object,
+        name,
+        shapes.get(object)!,
+        geometry,
+        unit,
+        slots[i].base,
+        slots[i].bits,
+      );
       if (size === Infinity) instance.count = registry.variable(pointerBits);
       if (object.storage !== "static") instance.alive = registry.variable(1);
       if (!this.instances.get(object)?.push(instance)) this.instances.set(object, [instance]);
       else this.shared.add(object);
     });
     display.objects = [...this.instances.values()].flat()
-      .map(({ name, object, base, slotBits }) => ({ name, type: object.type, base, reach: 1n << BigInt(slotBits - 1) }));
+      .map(({ name, object, base, slotBits }) => ({
+        name,
+        type: object.type,
+        base,
+        reach: 1n << BigInt(slotBits - 1),
+      }));
   }
 
   /** A power of two that divides the count of `object`: the element size in `malloc(n * 4)`. */
   #factorOf(object: MemoryObject): number {
     const { targets, numbers } = this.pointsTo.of(this.#creates.get(object)!.count);
-    return object.storage === "heap" && numbers && targets.size === 0 ? gcd(numbers.modulus, numbers.residue, 1024) : 1;
+    return object.storage === "heap" && numbers && targets.size === 0
+      ? gcd(numbers.modulus, numbers.residue, 1024)
+      : 1;
   }
 
   #furnish(instance: Instance): void {
@@ -262,12 +356,19 @@ export class Plan {
         interpretation: interpretationOf(part.type),
         cells: rows === Infinity ? undefined : rows,
       };
-      return registry.variable(8 * (end - start), rows === undefined ? 0 : geometry.rowBits, object.name ? name : undefined);
+      return registry.variable(
+        8 * (end - start),
+        rows === undefined ? 0 : geometry.rowBits,
+        object.name ? name : undefined,
+      );
     };
     instance.cells = shape.cells.map((cell) => variable(cell));
     instance.columns = shape.tables.map(({ start, end, stride, columns }) =>
       columns.map((column) =>
-        variable({ start: start + column.start, end: start + column.end }, Math.ceil((end - start) / stride))
+        variable(
+          { start: start + column.start, end: start + column.end },
+          Math.ceil((end - start) / stride),
+        )
       )
     );
   }

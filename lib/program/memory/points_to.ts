@@ -8,7 +8,18 @@ import { postOrder } from "../../term/walk.ts";
 import type { Step } from "../steps.ts";
 import type { Address, Index } from "./address.ts";
 import type { MemoryObject } from "./object.ts";
-import { ANY, clip, exactly, gcd, isExact, join, type Offsets, offsets, plus, times } from "./offsets.ts";
+import {
+  ANY,
+  clip,
+  exactly,
+  gcd,
+  isExact,
+  join,
+  type Offsets,
+  offsets,
+  plus,
+  times,
+} from "./offsets.ts";
 
 export type Targets = ReadonlyMap<MemoryObject, Offsets>;
 
@@ -44,7 +55,9 @@ function joinTargets(a: Targets, b: Targets, widen: boolean = false): Targets {
 
 function joinPossible(a: Possible, b: Possible, widen: boolean = false): Possible {
   const targets = joinTargets(a.targets, b.targets, widen);
-  const numbers = a.numbers && b.numbers ? join(a.numbers, b.numbers, widen) : a.numbers ?? b.numbers;
+  const numbers = a.numbers && b.numbers
+    ? join(a.numbers, b.numbers, widen)
+    : a.numbers ?? b.numbers;
   return targets === a.targets && numbers === a.numbers ? a : { targets, numbers };
 }
 
@@ -77,7 +90,9 @@ function asIndex(term: Term, sign: number): Index {
   const factor = term.op === "mul" && term.args[1].op === "const"
     ? Number(toSigned(term.args[1].value, term.width))
     : Infinity;
-  return Math.abs(factor) < 2 ** 40 ? { term: term.args[0], scale: sign * factor } : { term, scale: sign };
+  return Math.abs(factor) < 2 ** 40
+    ? { term: term.args[0], scale: sign * factor }
+    : { term, scale: sign };
 }
 
 export class PointsTo {
@@ -100,9 +115,13 @@ export class PointsTo {
     const known = (term: Term): Possible | undefined =>
       term.op === "var" ? this.variables.get(term) ?? NOTHING : this.#terms.get(term);
     if (!known(root)) {
-      const isLeaf = (term: Term): boolean => term.op === "var" || term.width === 1 || this.#terms.has(term);
+      const isLeaf = (term: Term): boolean =>
+        term.op === "var" || term.width === 1 || this.#terms.has(term);
       for (const term of postOrder([root], isLeaf)) {
-        this.#terms.set(term, this.#compute(term, term.args.map((arg) => known(arg) ?? ANY_NUMBER)));
+        this.#terms.set(
+          term,
+          this.#compute(term, term.args.map((arg) => known(arg) ?? ANY_NUMBER)),
+        );
       }
     }
     return known(root) ?? ANY_NUMBER;
@@ -112,7 +131,9 @@ export class PointsTo {
   normalise(address: Address): Address {
     let { root, offset, indices, field } = address;
     const points = (term: Term): boolean => this.of(term).targets.size > 0;
-    const carrier = points(root) ? undefined : indices.find(({ term, scale }) => scale === 1 && points(term));
+    const carrier = points(root)
+      ? undefined
+      : indices.find(({ term, scale }) => scale === 1 && points(term));
     if (carrier) {
       indices = indices.map((index) => index === carrier ? { term: root, scale: 1 } : index);
       [root, field] = [carrier.term, undefined];
@@ -172,7 +193,8 @@ export class PointsTo {
       case "sub":
         return this.#sum(term, a, b);
       case "mul": {
-        const { scale } = asIndex(term, 1), factor = scale === 1 ? ANY : a.numbers && times(a.numbers, scale);
+        const { scale } = asIndex(term, 1),
+          factor = scale === 1 ? ANY : a.numbers && times(a.numbers, scale);
         return { targets: moved(a.targets, ANY), numbers: factor && wrapped(factor, width) };
       }
       case "zext":
@@ -181,7 +203,10 @@ export class PointsTo {
         if (term.parameter > 0 || width < this.pointerBits) break;
         return { ...a, numbers: a.numbers && wrapped(a.numbers, width) };
     }
-    const inside = [a, b, c].reduce((all, arg) => joinTargets(all, arg?.targets ?? NOWHERE), NOWHERE);
+    const inside = [a, b, c].reduce(
+      (all, arg) => joinTargets(all, arg?.targets ?? NOWHERE),
+      NOWHERE,
+    );
     return { targets: moved(inside, ANY), numbers: ANY };
   }
 
@@ -199,7 +224,10 @@ export class PointsTo {
       moved(b.targets, step(term.args[0], a, 1)),
     );
     if (b.targets.size > 0 && (sign < 0 || a.targets.size > 0)) {
-      return { targets: sign < 0 ? targets : moved(joinTargets(a.targets, b.targets), ANY), numbers: ANY };
+      return {
+        targets: sign < 0 ? targets : moved(joinTargets(a.targets, b.targets), ANY),
+        numbers: ANY,
+      };
     }
     const sum = a.numbers && b.numbers && plus(a.numbers, times(b.numbers, sign));
     return { targets, numbers: sum && wrapped(sum, term.width) };
@@ -217,7 +245,11 @@ export class PointsTo {
         this.#assign(variable, { targets: new Map([[object, exactly(0)]]), numbers: undefined });
         for (const { offset, value } of typeof object.content === "string" ? [] : object.content) {
           if (value.op === "const") continue;
-          this.#hold(object, { at: exactly(offset), bytes: value.width / 8, targets: this.of(value).targets });
+          this.#hold(object, {
+            at: exactly(offset),
+            bytes: value.width / 8,
+            targets: this.of(value).targets,
+          });
         }
         return;
       }
@@ -230,7 +262,9 @@ export class PointsTo {
       case "store": {
         const { targets } = this.of(step.value), bytes = step.value.width / 8;
         if (targets.size === 0) return;
-        for (const [object, at] of this.#targetsOf(step.to)) this.#hold(object, { at, bytes, targets });
+        for (const [object, at] of this.#targetsOf(step.to)) {
+          this.#hold(object, { at, bytes, targets });
+        }
         return;
       }
       case "copy":

@@ -70,7 +70,12 @@ export class Reacher {
   }
 
   /** The offsets of the pieces that a long copy or fill can touch in one of its targets. */
-  piecesOf({ address }: Reach, { object, rootAt, at }: Target, length: Term, grain: number): Offsets | undefined {
+  piecesOf(
+    { address }: Reach,
+    { object, rootAt, at }: Target,
+    length: Term,
+    grain: number,
+  ): Offsets | undefined {
     if (!at) return undefined;
     const { low, high } = this.#lengths(length);
     const fieldEnd = address.field && !(low === high) ? rootAt.high + address.field.end : Infinity;
@@ -82,6 +87,8 @@ export class Reacher {
     const { targets, numbers = ANY } = this.pointsTo.of(length);
     if (targets.size > 0) return ANY;
     // Only a literal length is exempt from the rule that keeps a copy within its field.
-    return isExact(numbers) && length.op !== "const" ? offsets(0, Infinity, Math.abs(numbers.low) || 1, 0) : numbers;
+    return isExact(numbers) && length.op !== "const"
+      ? offsets(0, Infinity, Math.abs(numbers.low) || 1, 0)
+      : numbers;
   }
 }

@@ -30,8 +30,13 @@ const LAST_LEVEL = 6;
 
 export function checkCapacity(out: Rewriter, what: string, exceeded: Term): void {
   const { capacity } = out.registry.options;
-  if (capacity < LAST_LEVEL) out.check("capacity", `more ${what} than the model has room for`, exceeded);
-  else out.check("unsupported", `cannot model more than ${capacityAt(capacity)} ${what}`, exceeded);
+  if (capacity < LAST_LEVEL) {
+    out.check("capacity", `more ${what} than the model has room for`, exceeded);
+  } else {out.check(
+      "unsupported",
+      `cannot model more than ${capacityAt(capacity)} ${what}`,
+      exceeded,
+    );}
 }
 
 export class References {
@@ -43,10 +48,16 @@ export class References {
     this.#limit = PLACES_PER_INSTANCE * capacityAt(registry.options.capacity);
     for (const [variable, { targets }] of plan.pointsTo.variables) {
       if (targets.size === 0 || variable.width !== layout.pointerBits) continue;
-      if (variable.indexWidth === 0) this.#add({ variable, targets, exists: TRUE, value: variable });
+      if (variable.indexWidth === 0) {
+        this.#add({ variable, targets, exists: TRUE, value: variable });
+      }
       for (let level = 0; stack && variable.indexWidth > 0 && level <= this.#limit; level++) {
         const at = constant(level, stack.depth.width), exists = ult(at, stack.depth);
-        this.#add({ targets, exists, value: level < this.#limit ? select(variable, at) : undefined });
+        this.#add({
+          targets,
+          exists,
+          value: level < this.#limit ? select(variable, at) : undefined,
+        });
       }
     }
     for (const [object, contents] of plan.pointsTo.contents) {
@@ -56,7 +67,9 @@ export class References {
         const starts = bytes === word
           ? at
           : clip(offsets(-Infinity, Infinity, word, 0), at.low - word + 1, at.high + bytes - 1);
-        for (const owner of plan.instances.get(object)!) if (starts) this.#addWords(owner, starts, targets);
+        for (const owner of plan.instances.get(object)!) {
+          if (starts) this.#addWords(owner, starts, targets);
+        }
       }
     }
   }
@@ -64,20 +77,23 @@ export class References {
   /** Whether something that is alive may point to `instance`. */
   mayReach(instance: Instance, isLive: (variable: Term) => boolean): Term {
     return anyOf(
-      this.#holdersOf(instance, isLive).filter(({ owner }) => owner !== instance).map(({ owner, exists, value }) =>
-        and(and(owner?.alive ?? TRUE, exists), value ? instance.owns(value) : TRUE)
-      ),
+      this.#holdersOf(instance, isLive).filter(({ owner }) => owner !== instance).map((
+        { owner, exists, value },
+      ) => and(and(owner?.alive ?? TRUE, exists), value ? instance.owns(value) : TRUE)),
     );
   }
 
   /** Checks that every live heap block can be reached from variables. */
   checkLeaks(out: Rewriter, isLive: (variable: Term) => boolean): void {
-    const blocks = [...this.plan.instances.values()].flat().filter(({ object }) => object.storage === "heap");
+    const blocks = [...this.plan.instances.values()].flat().filter(({ object }) =>
+      object.storage === "heap"
+    );
     const links = new Map(blocks.map((block) => [block, new Map<Instance | undefined, Term>()]));
     const unseen: Term[] = [];
     for (const [block, sources] of links) {
       for (const { owner, exists, value } of this.#holdersOf(block, isLive)) {
-        const present = and(owner?.alive ?? TRUE, exists), source = owner && links.has(owner) ? owner : undefined;
+        const present = and(owner?.alive ?? TRUE, exists),
+          source = owner && links.has(owner) ? owner : undefined;
         if (!value) unseen.push(present);
         else sources.set(source, or(sources.get(source) ?? FALSE, and(present, block.owns(value))));
       }
@@ -100,7 +116,9 @@ export class References {
   }
 
   #holdersOf({ object }: Instance, isLive: (variable: Term) => boolean): Holder[] {
-    return (this.#holders.get(object) ?? []).filter(({ variable }) => !variable || isLive(variable));
+    return (this.#holders.get(object) ?? []).filter(({ variable }) =>
+      !variable || isLive(variable)
+    );
   }
 
   #add(holder: Holder): void {

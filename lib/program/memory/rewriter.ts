@@ -36,7 +36,12 @@ export class Rewriter {
     return variable;
   }
 
-  check(kind: Check["kind"], message: string, fails: Term, position: Position = this.position): void {
+  check(
+    kind: Check["kind"],
+    message: string,
+    fails: Term,
+    position: Position = this.position,
+  ): void {
     if (fails === FALSE) return;
     this.steps.push({ kind: "check", check: this.registry.check(kind, position, message), fails });
   }

@@ -54,8 +54,12 @@ export function* outside(at: Offsets, bytes: number, spans: readonly Span[]): Ge
 
 /** The large arrays among the fields of a struct. */
 function largeArrays(type: SourceType, start: number = 0): Span[] {
-  if (type.kind === "array" && type.bits === type.element.bits) return largeArrays(type.element, start);
-  if (type.kind === "array") return type.bits > 8 * FEW ? [{ start, end: start + type.bits / 8 }] : [];
+  if (type.kind === "array" && type.bits === type.element.bits) {
+    return largeArrays(type.element, start);
+  }
+  if (type.kind === "array") {
+    return type.bits > 8 * FEW ? [{ start, end: start + type.bits / 8 }] : [];
+  }
   if (type.kind !== "record") return [];
   return type.members.flatMap((member) => largeArrays(member.type, start + member.bitOffset / 8));
 }
@@ -78,7 +82,9 @@ function tableSpans({ at, bytes }: Use, arrays: readonly Span[]): Span[] {
     (sum, { start, end }) => sum + Math.min(end, whole.end) - Math.max(start, whole.start),
     0,
   );
-  return parts.length > 0 && whole.end - whole.start - covered <= MOST_LOOSE_BYTES ? parts : [whole];
+  return parts.length > 0 && whole.end - whole.start - covered <= MOST_LOOSE_BYTES
+    ? parts
+    : [whole];
 }
 
 /** Cuts the bytes of some spans into pieces. A span never cuts one of an earlier rank. */
@@ -134,18 +140,27 @@ function tableOver(span: Span, uses: readonly Use[], rowBytes: number | undefine
   const inRow = (use: Use): Span[] => {
     const at = touches(use, span)!;
     return spansOf(use, at.modulus % stride === 0 ? [at.low] : membersOf(at))
-      .flatMap(({ start, end }) => chunks({ start: start - span.start, end: end - span.start }, stride))
-      .map(({ start, end }) => ({ start: modulo(start, stride), end: modulo(start, stride) + end - start }));
+      .flatMap(({ start, end }) =>
+        chunks({ start: start - span.start, end: end - span.start }, stride)
+      )
+      .map(({ start, end }) => ({
+        start: modulo(start, stride),
+        end: modulo(start, stride) + end - start,
+      }));
   };
   const rank = ({ at, kind }: Use): number => kind !== "scalar" ? 2 : isExact(at) ? 1 : 0;
-  const ranks = [0, 1, 2].map((wanted) => near.filter((use) => rank(use) === wanted).flatMap(inRow));
+  const ranks = [0, 1, 2].map((wanted) =>
+    near.filter((use) => rank(use) === wanted).flatMap(inRow)
+  );
   return { ...span, stride, columns: partition(ranks) };
 }
 
 /** The stretches of an object that become tables. */
 export function findTables(uses: readonly Use[], type: SourceType, size: number): Span[] {
   const arrays = type.bits === 8 * size ? merged(largeArrays(type)) : [];
-  return merged(uses.filter(({ at }) => countOf(at) > FEW).flatMap((use) => tableSpans(use, arrays)));
+  return merged(
+    uses.filter(({ at }) => countOf(at) > FEW).flatMap((use) => tableSpans(use, arrays)),
+  );
 }
 
 /** @param rowBytes If set, every table has one column of this size. */

@@ -12,7 +12,15 @@ import { malformed, operandTerm, operandValue } from "./operands.ts";
 import { evaluatePure } from "./pure.ts";
 import { calleeKey } from "./survey.ts";
 import { Unsupported, type Value, valueOf } from "./value.ts";
-import { allocate, declare, destroy, hasMarkers, load, store, updateAtomically } from "./variables.ts";
+import {
+  allocate,
+  declare,
+  destroy,
+  hasMarkers,
+  load,
+  store,
+  updateAtomically,
+} from "./variables.ts";
 import { nextArgument } from "./variadic.ts";
 
 /** The node where block `index` of `frame` starts. Its translation is put on the work list. */
@@ -22,7 +30,12 @@ export function nodeOfBlock(translation: Translation, frame: Frame, index: numbe
   const node = frame.nodes[index] = new Node();
   translation.pending.push(() => {
     const { debug, description } = frame.symbol;
-    const cursor = new Cursor(translation, node, frame.callSite ?? debug.position(description), frame);
+    const cursor = new Cursor(
+      translation,
+      node,
+      frame.callSite ?? debug.position(description),
+      frame,
+    );
     try {
       new BlockTranslator(cursor, frame, index).run();
     } catch (error) {
@@ -110,16 +123,21 @@ class BlockTranslator {
     const { cursor, frame } = this, terminator = block[block.length - 1];
     const { opcode, operands, targets } = terminator;
     if (opcode === "ret") {
-      if (operands.length > 0) this.#assign(cursor.node, frame.results, operandValue(cursor, operands[0]));
+      if (operands.length > 0) {
+        this.#assign(cursor.node, frame.results, operandValue(cursor, operands[0]));
+      }
       cursor.node.jump(frame.exit);
     } else if (opcode === "unreachable") {
-      const callee = block.length > 1 && cursor.translation.calls.functionAt(calleeKey(block.at(-2)!));
+      const callee = block.length > 1 &&
+        cursor.translation.calls.functionAt(calleeKey(block.at(-2)!));
       const afterExternal = callee && callee.blocks.length === 0;
       if (!afterExternal) cursor.giveUp("reaches code that is declared unreachable");
     } else if (opcode === "br" && targets.length === 2) this.#branch(block, terminator);
     else if (opcode === "br") return this.#jump(targets[0], terminator);
     else if (opcode === "switch") return this.#switch(block, terminator);
-    else throw new Unsupported(opcode === "indirectbr" ? "a computed goto" : `the instruction ${opcode}`);
+    else {throw new Unsupported(
+        opcode === "indirectbr" ? "a computed goto" : `the instruction ${opcode}`,
+      );}
     return undefined;
   }
 
@@ -129,7 +147,9 @@ class BlockTranslator {
     if (condition.width !== 1) malformed(cursor, "a branch on more than one bit");
     const conditions = [condition, not(condition)];
     const side = targets.findIndex((target) => this.frame.survey.faults.has(target));
-    if (side < 0 || !(terminator.flags & Flag.sanitizer)) return this.#leave(terminator, conditions);
+    if (side < 0 || !(terminator.flags & Flag.sanitizer)) {
+      return this.#leave(terminator, conditions);
+    }
     checkSanitized(cursor, block, targets[side], conditions[side]);
     cursor.node.jump(this.#edgeTo(targets[1 - side], terminator));
   }
@@ -137,9 +157,13 @@ class BlockTranslator {
   #switch(block: readonly Instruction[], terminator: Instruction): number | undefined {
     const { cursor } = this, { operands, targets } = terminator;
     const [value, ...cases] = operands.map((operand) => operandTerm(cursor, operand));
-    if (cases.some(({ width }) => width !== value.width)) malformed(cursor, "a case of another type");
-    if (this.#selector && this.#readsSelector(block.at(-2)) && operands[0].kind === "local" &&
-      operands[0].slot === block.at(-2)!.result) {
+    if (cases.some(({ width }) => width !== value.width)) {
+      malformed(cursor, "a case of another type");
+    }
+    if (
+      this.#selector && this.#readsSelector(block.at(-2)) && operands[0].kind === "local" &&
+      operands[0].slot === block.at(-2)!.result
+    ) {
       const known = this.#selector.value;
       return this.#jump(targets[1 + cases.findIndex(({ value }) => value === known)], terminator);
     }
@@ -181,8 +205,11 @@ class BlockTranslator {
   /** The node to go to for a branch to block `target`: one that sets its phis, if it has any. */
   #edgeTo(target: number, { loop }: Instruction): Node {
     const { cursor, frame } = this, isBack = frame.nodes[target] !== undefined;
-    const start = nodeOfBlock(cursor.translation, frame, target), block = frame.symbol.blocks[target];
-    if (loop >= 0 && isBack) start.position ??= frame.callSite ?? frame.symbol.debug.loopPosition(loop);
+    const start = nodeOfBlock(cursor.translation, frame, target),
+      block = frame.symbol.blocks[target];
+    if (loop >= 0 && isBack) {
+      start.position ??= frame.callSite ?? frame.symbol.debug.loopPosition(loop);
+    }
     if (block[0].opcode !== "phi") return start;
     const edge = new Node();
     for (let i = 0; block[i].opcode === "phi"; i++) {

@@ -52,7 +52,8 @@ class Call {
   text(index: number): string | undefined {
     let operand: Operand | undefined = this.instruction.operands[index + 1];
     while (operand?.kind === "expression") operand = operand.instruction.operands[0];
-    const symbol = operand?.kind === "global" && this.cursor.translation.module.symbols.get(operand.key);
+    const symbol = operand?.kind === "global" &&
+      this.cursor.translation.module.symbols.get(operand.key);
     return symbol && symbol.kind === "variable" ? stringAt(symbol.initialiser) : undefined;
   }
 
@@ -60,7 +61,12 @@ class Call {
   anyResult(source: Input["source"], name: string = this.callee.name): Term[] {
     const { cursor } = this;
     return leavesOf(cursor.layout, this.instruction.type).map(({ type }) =>
-      cursor.arbitrary(cursor.layout.bitsOf(type), source, name, guessInterpretation(this.callee, type))
+      cursor.arbitrary(
+        cursor.layout.bitsOf(type),
+        source,
+        name,
+        guessInterpretation(this.callee, type),
+      )
     );
   }
 
@@ -71,7 +77,10 @@ class Call {
 }
 
 /** A declaration has no debug information, so the sign of its result follows from its name. */
-export function guessInterpretation({ name, extension }: FunctionSymbol, type: Type): Interpretation {
+export function guessInterpretation(
+  { name, extension }: FunctionSymbol,
+  type: Type,
+): Interpretation {
   if (type.kind === "float" || type.kind === "pointer") return type.kind;
   if (type.kind === "int" && type.bits === 1) return "bool";
   return extension ?? (/nondet_(u|size_t|sector_t)/.test(name) ? "unsigned" : "signed");
@@ -90,7 +99,9 @@ export function exitRun(cursor: Cursor, code: Term | undefined): void {
   if (cursor.translation.hasDestructors) {
     cursor.giveUp("cannot model destructor functions");
   }
-  if (code) cursor.check("exit-code", "exit code is not zero", terms.ne(code, constant(0, code.width)));
+  if (code) {
+    cursor.check("exit-code", "exit code is not zero", terms.ne(code, constant(0, code.width)));
+  }
   endRun(cursor);
 }
 
@@ -180,7 +191,10 @@ const MODELS: readonly (readonly [names: string, model: Model])[] = [
     const count = call.word(0), size = call.word(1);
     return allocate(call, terms.mul(count, size), true, terms.umulo(count, size));
   }],
-  ["free", (call) => call.cursor.emit({ kind: "free", pointer: call.word(0), site: call.cursor.site() })],
+  [
+    "free",
+    (call) => call.cursor.emit({ kind: "free", pointer: call.word(0), site: call.cursor.site() }),
+  ],
   ["__nobound_block_size", (call) => {
     const pointer = call.word(0), variable = call.cursor.registry.variable(pointer.width);
     call.cursor.emit({ kind: "measure", variable, pointer, site: call.cursor.site() });
@@ -213,7 +227,10 @@ const MODELS: readonly (readonly [names: string, model: Model])[] = [
   }],
   ["fesetround", (call) => {
     const mode = call.term(0);
-    call.cursor.giveUp("cannot model a changed rounding mode", not(eq(mode, constant(0, mode.width))));
+    call.cursor.giveUp(
+      "cannot model a changed rounding mode",
+      not(eq(mode, constant(0, mode.width))),
+    );
     return [FALSE];
   }],
 ];
@@ -252,13 +269,16 @@ export function callBuiltIn(
   args: readonly Argument[],
   instruction: Instruction,
 ): readonly Term[] {
-  const call = new Call(cursor, callee, args, instruction), isIntrinsic = callee.name.startsWith("llvm.");
+  const call = new Call(cursor, callee, args, instruction),
+    isIntrinsic = callee.name.startsWith("llvm.");
   // An intrinsic's name ends in its types.
   const name = isIntrinsic ? callee.name.replace(/(\.([pif]\d\w*))+$/, "") : callee.name;
   const model = MODEL_OF.get(name);
   if (model) return model(call) ?? [];
   if (isInputFunction(name)) return call.anyResult("call");
-  if (name.startsWith(LIBRARY_INPUT)) return call.anyResult("call", name.slice(LIBRARY_INPUT.length));
+  if (name.startsWith(LIBRARY_INPUT)) {
+    return call.anyResult("call", name.slice(LIBRARY_INPUT.length));
+  }
   const allAre = (kind: Type["kind"]): boolean =>
     args.length > 0 && args.every(({ type }) => type.kind === kind);
   const scalars = (): Term[] => args.map(({ value }) => asTerm(value));
@@ -272,6 +292,8 @@ export function callBuiltIn(
     cursor.giveUp(`calls ${name}, which has no body`);
     return [];
   }
-  cursor.registry.assumptions.add(`${name}, which has no body, returns any value and changes nothing.`);
+  cursor.registry.assumptions.add(
+    `${name}, which has no body, returns any value and changes nothing.`,
+  );
   return call.anyResult("call");
 }

@@ -1,13 +1,7 @@
 // The part of a module that runs can reach: who may call whom, which functions are recursive, and
 // which symbols have their address taken.
 
-import type {
-  FunctionSymbol,
-  Instruction,
-  Module,
-  ModuleSymbol,
-  Type,
-} from "../../llvm/module.ts";
+import type { FunctionSymbol, Instruction, Module, ModuleSymbol, Type } from "../../llvm/module.ts";
 import { InputError } from "../../support/errors.ts";
 import { components } from "../flow/order.ts";
 import { calleeKey, collectSymbols, stripCasts, type Survey, survey } from "./survey.ts";

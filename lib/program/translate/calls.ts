@@ -28,7 +28,9 @@ export interface Argument {
 
 /** Translates a `call` instruction, and returns its result. */
 export function call(cursor: Cursor, instruction: Instruction): Value {
-  const { calls } = cursor.translation, [callee] = instruction.operands, key = calleeKey(instruction);
+  const { calls } = cursor.translation,
+    [callee] = instruction.operands,
+    key = calleeKey(instruction);
   if (callee.kind === "assembly") {
     // Without instructions or outputs it is a barrier for the compiler.
     if (callee.text.trim() === "" && instruction.type.kind === "void") return [];
@@ -49,7 +51,11 @@ export function call(cursor: Cursor, instruction: Instruction): Value {
   return valueOf(instruction.type, callFunction(cursor, named, args, instruction));
 }
 
-function callThroughPointer(cursor: Cursor, instruction: Instruction, args: readonly Argument[]): Value {
+function callThroughPointer(
+  cursor: Cursor,
+  instruction: Instruction,
+  args: readonly Argument[],
+): Value {
   const pointer = operandTerm(cursor, instruction.operands[0]);
   const targets = cursor.translation.calls.targetsOf(instruction);
   const matches = targets.map((target) => eq(pointer, asTerm(addressOf(cursor, target))));
@@ -96,7 +102,11 @@ function converted(cursor: Cursor, scalars: readonly Term[], type: Type): Term[]
 }
 
 /** Calls a function with a body, and returns the scalars of its result. */
-export function callDefined(cursor: Cursor, callee: FunctionSymbol, args: readonly Argument[]): Term[] {
+export function callDefined(
+  cursor: Cursor,
+  callee: FunctionSymbol,
+  args: readonly Argument[],
+): Term[] {
   const { translation, layout } = cursor, scratch: Local[] = [];
   const passed = callee.parameters.map((type, i) => {
     const { value = [], copied } = args[i] ?? {};
@@ -104,7 +114,13 @@ export function callDefined(cursor: Cursor, callee: FunctionSymbol, args: readon
     const copy = createScratch(cursor, layout.sizeOf(copied));
     const length = constant(copy.object.unit, layout.pointerBits);
     const site = cursor.hiddenSite();
-    cursor.emit({ kind: "copy", to: addressAt(copy.pointer), from: asAddress(value), length, site });
+    cursor.emit({
+      kind: "copy",
+      to: addressAt(copy.pointer),
+      from: asAddress(value),
+      length,
+      site,
+    });
     scratch.push(copy);
     return converted(cursor, [copy.pointer], type);
   });
@@ -168,11 +184,19 @@ function newRoutine(cursor: Cursor, symbol: FunctionSymbol): Routine {
   const passed = symbol.parameters.map((type, i) => {
     const source = declared.find(({ parameter }) => parameter === i + 1);
     const interpretation = source ? interpretationOf(source.type) : "unsigned";
-    return variables(type, { name: source?.name ?? "argument", function: symbol.name, interpretation });
+    return variables(type, {
+      name: source?.name ?? "argument",
+      function: symbol.name,
+      interpretation,
+    });
   });
   if (symbol.variadic) passed.push([registry.variable(layout.pointerBits)]);
   const interpretation = interpretationOf(symbol.debug.resultType(symbol.description));
-  const results = variables(symbol.result, { name: "\\result", function: symbol.name, interpretation });
+  const results = variables(symbol.result, {
+    name: "\\result",
+    function: symbol.name,
+    interpretation,
+  });
   const routine = { entry: new Node(), exit: new Node(), parameters: passed.flat(), results };
   routine.entry.position = routine.exit.position = symbol.debug.position(symbol.description);
   translation.routines.set(symbol, routine);

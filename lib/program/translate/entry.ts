@@ -40,7 +40,11 @@ export function findEntry(module: Module, name: string): FunctionSymbol {
 export function constructorsOf(module: Module): FunctionSymbol[] {
   const lists = [...module.symbols.values()].filter(({ name }) => name === "llvm.global_ctors");
   return lists
-    .flatMap((list) => list.kind === "variable" && list.initialiser?.kind === "aggregate" ? list.initialiser.elements : [])
+    .flatMap((list) =>
+      list.kind === "variable" && list.initialiser?.kind === "aggregate"
+        ? list.initialiser.elements
+        : []
+    )
     .flatMap((entry) => {
       const [priority, target] = entry.kind === "aggregate" ? entry.elements.map(stripCasts) : [];
       const symbol = target?.kind === "global" ? module.symbols.get(target.key) : undefined;
@@ -99,15 +103,24 @@ function sourceParameters(cursor: Cursor, entry: FunctionSymbol): (SourceVariabl
 }
 
 function entryArguments(cursor: Cursor, entry: FunctionSymbol): Argument[] {
-  const { layout } = cursor, sources = sourceParameters(cursor, entry), isMain = entry.name === "main";
+  const { layout } = cursor,
+    sources = sourceParameters(cursor, entry),
+    isMain = entry.name === "main";
   let count: Term | undefined;
   return entry.parameters.map((type, i) => {
     const { name = `argument ${i + 1}`, type: source = UNKNOWN_TYPE } = sources[i] ?? {};
-    if (type.kind === "pointer" && count && i === 1) return { type, value: argumentVector(cursor, count) };
+    if (type.kind === "pointer" && count && i === 1) {
+      return { type, value: argumentVector(cursor, count) };
+    }
     if (type.kind === "pointer") {
       // A struct that is passed or returned in memory has a hidden pointer.
-      const hidden = sources[i] === undefined && i === 0 ? entry.debug.resultType(entry.description) : source;
-      return { type, value: pointee(cursor, name, source.kind === "pointer" ? source.target() : hidden) };
+      const hidden = sources[i] === undefined && i === 0
+        ? entry.debug.resultType(entry.description)
+        : source;
+      return {
+        type,
+        value: pointee(cursor, name, source.kind === "pointer" ? source.target() : hidden),
+      };
     }
     const leaves = leavesOf(layout, type).map((leaf) => {
       const bits = layout.bitsOf(leaf.type);
@@ -135,7 +148,8 @@ function pointee(cursor: Cursor, name: string, element: SourceType): Term {
     type: { kind: "array", bits: element.bits, element },
     unit: element.bits / 8,
     content: "parameter",
-    unknownSize: `${name} is only known to point to one element; write a harness that sets its size`,
+    unknownSize:
+      `${name} is only known to point to one element; write a harness that sets its size`,
   });
 }
 
@@ -161,9 +175,18 @@ function argumentVector(cursor: Cursor, argc: Term): Term {
     cursor.node = present;
     // Systems limit an argument's length; Linux to 2^17 bytes.
     const bits = Math.min(17, pointerBits - 8);
-    const length = resize(cursor.arbitrary(bits, "uninitialised", `strlen(${name})`, "unsigned"), pointerBits, false);
-    const element = { kind: "signed", bits: 8 } as const, type = { kind: "array", bits: 0, element } as const;
-    const text = create(cursor, { ...shared, name, type, unit: 1, content: "uninitialised" }, add(length, word(1)));
+    const length = resize(
+      cursor.arbitrary(bits, "uninitialised", `strlen(${name})`, "unsigned"),
+      pointerBits,
+      false,
+    );
+    const element = { kind: "signed", bits: 8 } as const,
+      type = { kind: "array", bits: 0, element } as const;
+    const text = create(
+      cursor,
+      { ...shared, name, type, unit: 1, content: "uninitialised" },
+      add(length, word(1)),
+    );
     const end = { root: text, offset: 0, indices: [{ term: length, scale: 1 }] };
     storeTo(cursor, end, { kind: "int", bits: 8 }, constant(0, 8), site);
     storeTo(cursor, addressAt(pointer, i * vector.unit), POINTER, text, site);

@@ -28,7 +28,12 @@ const TRAPS: ReadonlyMap<bigint, string> = new Map([
 ]);
 
 const OPERATIONS = new Map(
-  Object.entries({ add: "addition", sub: "subtraction", mul: "multiplication", negate: "negation" }),
+  Object.entries({
+    add: "addition",
+    sub: "subtraction",
+    mul: "multiplication",
+    negate: "negation",
+  }),
 );
 
 function overflow(cursor: Cursor, operation: string, signed: boolean, fails: Term): void {

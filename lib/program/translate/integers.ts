@@ -12,7 +12,10 @@ function piecesOf(x: Term, bits: number): Term[] {
 /** The place of the first set bit in a list. */
 function firstSet(bits: readonly Term[]): Term {
   const width = bits.length;
-  return bits.reduceRight((rest, bit, i) => ite(bit, constant(i, width), rest), constant(width, width));
+  return bits.reduceRight(
+    (rest, bit, i) => ite(bit, constant(i, width), rest),
+    constant(width, width),
+  );
 }
 
 function funnelShift(high: Term, low: Term, count: Term, left: boolean): Term {
@@ -37,7 +40,9 @@ export function integerIntrinsic(name: string, args: readonly Term[]): Term[] | 
     return [ite(overflows, limit, result)];
   }
   if (/^[su]m(in|ax)$/.test(name) && b.width === width) {
-    return [ite(less(a, b, name[0] === "s"), ...(name.endsWith("min") ? [a, b] : [b, a]) as [Term, Term])];
+    return [
+      ite(less(a, b, name[0] === "s"), ...(name.endsWith("min") ? [a, b] : [b, a]) as [Term, Term]),
+    ];
   }
   if (/^fsh[lr]$/.test(name) && b.width === width && c.width === width) {
     return [funnelShift(a, b, c, name === "fshl")];

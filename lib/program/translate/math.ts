@@ -54,13 +54,19 @@ const EXACT = new Map<string, readonly [number, Exact]>(Object.entries({
   finite: [1, truth(isFinite)],
   isfinite: [1, truth(isFinite)],
   signbit: [1, truth(signOf)],
-  isinf: [1, ([x], w) => ite(isInfinite(x), ite(signOf(x), constant(-1, w), constant(1, w)), constant(0, w))],
+  isinf: [
+    1,
+    ([x], w) => ite(isInfinite(x), ite(signOf(x), constant(-1, w), constant(1, w)), constant(0, w)),
+  ],
   // The numbers are glibc's FP_NAN, FP_INFINITE, FP_ZERO, FP_SUBNORMAL and FP_NORMAL.
-  fpclassify: [1, ([x], width) =>
-    [isNan, isInfinite, floats.isZero, floats.isSubnormal].reduceRight(
-      (rest, test, i) => ite(test(x), constant(i, width), rest),
-      constant(4, width),
-    )],
+  fpclassify: [
+    1,
+    ([x], width) =>
+      [isNan, isInfinite, floats.isZero, floats.isSubnormal].reduceRight(
+        (rest, test, i) => ite(test(x), constant(i, width), rest),
+        constant(4, width),
+      ),
+  ],
 }));
 
 const TO_INTEGER = /^ll?(round|rint)$/;

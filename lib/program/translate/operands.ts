@@ -1,7 +1,12 @@
 // The values of operands, and the globals that they bring into the program.
 
 import { type SourceType, UNKNOWN_TYPE } from "../../llvm/debug.ts";
-import { isDefined, type ModuleSymbol, type Operand, type VariableSymbol } from "../../llvm/module.ts";
+import {
+  isDefined,
+  type ModuleSymbol,
+  type Operand,
+  type VariableSymbol,
+} from "../../llvm/module.ts";
 import { InputError } from "../../support/errors.ts";
 import { concat, constant, resize } from "../../term/build.ts";
 import { Term } from "../../term/term.ts";

@@ -85,7 +85,9 @@ function binary(cursor: Cursor, instruction: Instruction): Term {
 
 function cast(cursor: Cursor, instruction: Instruction): Value {
   const { opcode, operands: [source], type } = instruction;
-  if (source.type.kind === "pointer" && type.kind === "pointer") return operandValue(cursor, source);
+  if (source.type.kind === "pointer" && type.kind === "pointer") {
+    return operandValue(cursor, source);
+  }
   const term = operandTerm(cursor, source), width = cursor.layout.bitsOf(type);
   if (width === 0) malformed(cursor, "a cast to a type without a size");
   if (opcode !== "bitcast" && (type.kind === "vector" || source.type.kind === "vector")) {

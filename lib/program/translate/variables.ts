@@ -26,7 +26,12 @@ export function addressIn(cursor: Cursor, operand: Operand): Address {
 
 function forget(cursor: Cursor, { variable, name, type, position }: Register): void {
   const interpretation = interpretationOf(type);
-  const origin = { source: "uninitialised", name: name || "result", interpretation, position } as const;
+  const origin = {
+    source: "uninitialised",
+    name: name || "result",
+    interpretation,
+    position,
+  } as const;
   cursor.emit({ kind: "input", variable, origin });
 }
 
@@ -65,7 +70,9 @@ export function hasMarkers(cursor: Cursor, slot: number): boolean {
 }
 
 export function allocate(cursor: Cursor, { result, subject, operands }: Instruction): void {
-  const { layout, registry } = cursor, frame = cursor.frame!, declared = frame.survey.declared.get(result);
+  const { layout, registry } = cursor,
+    frame = cursor.frame!,
+    declared = frame.survey.declared.get(result);
   const source: Omit<SourceVariable, "parameter"> = {
     name: frame.callSite ? "" : declared?.name ?? "",
     type: declared?.type ?? UNKNOWN_TYPE,
@@ -134,7 +141,13 @@ export function loadFrom(cursor: Cursor, from: Address, type: Type, volatile?: b
   return valueOf(type, leaves);
 }
 
-export function storeTo(cursor: Cursor, to: Address, type: Type, value: Value, site: Site = cursor.site()): void {
+export function storeTo(
+  cursor: Cursor,
+  to: Address,
+  type: Type,
+  value: Value,
+  site: Site = cursor.site(),
+): void {
   const scalars = cursor.scalars(value), leaves = leavesOf(cursor.layout, type);
   if (scalars.length !== leaves.length) malformed(cursor, "a value does not match its type");
   leaves.forEach(({ offset }, i) => {
@@ -183,7 +196,10 @@ const UPDATES = new Map<string, (old: Term, operand: Term) => Term>(Object.entri
 }));
 
 /** `atomicrmw` and `cmpxchg`: with one thread, a load and a store. */
-export function updateAtomically(cursor: Cursor, { opcode, operands, predicate }: Instruction): Value {
+export function updateAtomically(
+  cursor: Cursor,
+  { opcode, operands, predicate }: Instruction,
+): Value {
   const address = addressIn(cursor, operands[0]), { type } = operands[1];
   const [operand, desired] = operands.slice(1).map((argument) => operandTerm(cursor, argument));
   const [old] = cursor.scalars(loadFrom(cursor, address, type));

@@ -43,7 +43,8 @@ export function packArguments(cursor: Cursor, args: readonly Argument[]): Local 
   const aligns = !/^i\d86/.test(cursor.translation.module.triple);
   let size = 0;
   const offsets = args.map(({ type, copied = type }) => {
-    const start = alignUp(size, aligns ? layout.alignmentOf(copied) : 1), bytes = layout.sizeOf(copied);
+    const start = alignUp(size, aligns ? layout.alignmentOf(copied) : 1),
+      bytes = layout.sizeOf(copied);
     size = alignUp(start + bytes, slot);
     return layout.bigEndian && bytes < slot ? size - bytes : start;
   });
@@ -63,7 +64,9 @@ export function startList(cursor: Cursor, list: Address): void {
   const put = (offset: number, type: Type, value: Term): void =>
     storeTo(cursor, { ...list, offset: list.offset + offset }, type, value, cursor.hiddenSite());
   put(stack, POINTER, area);
-  for (const [offset, value] of counters) put(offset, { kind: "int", bits: 32 }, constant(value, 32));
+  for (const [offset, value] of counters) {
+    put(offset, { kind: "int", bits: 32 }, constant(value, 32));
+  }
 }
 
 export function copyList(cursor: Cursor, to: Address, from: Address): void {
