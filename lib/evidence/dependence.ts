@@ -5,6 +5,7 @@ import type { Block, Program, Statement } from "../program/program.ts";
 import { constant, eq, fresh, ite } from "../term/build.ts";
 import type { Term } from "../term/term.ts";
 import { variablesOf } from "../term/walk.ts";
+import { flowsFrom } from "./region.ts";
 
 const WIDTH = 32;
 
@@ -16,17 +17,11 @@ export interface Watched {
 }
 
 function shadowsOf(program: Program): Map<Term, Term> {
-  const readers = new Map<Term, Term[]>();
-  for (const statement of program.blocks.flatMap((block) => block.statements)) {
-    if (statement.kind !== "assign") continue;
-    for (const read of variablesOf([statement.value])) {
-      if (!readers.has(read)) readers.set(read, []);
-      readers.get(read)!.push(statement.variable);
-    }
-  }
   const approximations = program.inputs.filter((input) => input.source === "approximation");
-  const reached = new Set(approximations.map((input) => input.variable));
-  for (const variable of reached) readers.get(variable)?.forEach((reader) => reached.add(reader));
+  const reached = flowsFrom(
+    approximations.map((input) => input.variable),
+    program.blocks.flatMap((block) => block.statements),
+  );
   return new Map([...reached].map((variable) => [variable, fresh("origin", WIDTH)]));
 }
 

@@ -4,7 +4,7 @@ import type { Input, Position, Statement } from "../program/program.ts";
 import type { Term, Value } from "../term/term.ts";
 import { variablesOf } from "../term/walk.ts";
 import type { TraceEvent } from "./events.ts";
-import { assignedBy, termsOf } from "./region.ts";
+import { assignedBy, flowsFrom, termsOf } from "./region.ts";
 import type { Run } from "./run.ts";
 import { showValue } from "./values.ts";
 
@@ -29,6 +29,7 @@ export class Narrator {
   #step: (() => TraceEvent)[] = [];
   #folded: bigint = 0n;
   #foldedAt: Position | undefined;
+  #blind: boolean = false;
 
   /** Inputs for which `matters` is false are left out. */
   constructor(run: Run, matters: (input: Input) => boolean) {
@@ -39,6 +40,7 @@ export class Narrator {
   /** To be told of each statement that the interpreter runs. */
   observe(statement: Statement): void {
     const run = this.#run;
+    if (this.#blind) this.#assumeTheWorst();
     if (this.stale.size > 0 && this.#spreadStaleness(statement)) return;
     if (statement.kind === "note") {
       const { position, terms, describe } = statement;
@@ -49,6 +51,19 @@ export class Narrator {
       const value = run.evaluate(input.variable);
       if (this.#matters(input)) this.#step.push(() => inputEvent(input, value));
     }
+  }
+
+  /** To be told that statements have run unobserved. */
+  lostSight(): void {
+    this.#blind = this.stale.size > 0;
+  }
+
+  /** Marks as stale whatever the statements that have ever run can compute from stale values. */
+  #assumeTheWorst(): void {
+    this.#blind = false;
+    const { program, visits } = this.#run;
+    const statements = program.blocks.flatMap((block, at) => visits[at] ? block.statements : []);
+    for (const variable of flowsFrom(this.stale, statements)) this.stale.add(variable);
   }
 
   /** Whether `statement` reads a stale variable; what it assigns is then stale too. */

@@ -3,7 +3,7 @@
 import type { Program, Statement } from "../program/program.ts";
 import { and, ite, not, or, TRUE } from "../term/build.ts";
 import type { Term } from "../term/term.ts";
-import { substitution } from "../term/walk.ts";
+import { substitution, variablesOf } from "../term/walk.ts";
 
 /** The blocks from `start` on that `enters` admits, each after those that lead to it. */
 export function region(
@@ -49,6 +49,21 @@ export function termsOf(statement: Statement): readonly Term[] {
 export function assignedBy(program: Program, statement: Statement): Term | undefined {
   if (statement.kind === "assign") return statement.variable;
   return statement.kind === "input" ? program.inputs[statement.input].variable : undefined;
+}
+
+/** `sources`, and the variables that `statements`, in any order, can compute from them. */
+export function flowsFrom(sources: Iterable<Term>, statements: readonly Statement[]): Set<Term> {
+  const readers = new Map<Term, Term[]>();
+  for (const statement of statements) {
+    if (statement.kind !== "assign") continue;
+    for (const read of variablesOf([statement.value])) {
+      if (!readers.has(read)) readers.set(read, []);
+      readers.get(read)!.push(statement.variable);
+    }
+  }
+  const reached = new Set(sources);
+  for (const variable of reached) readers.get(variable)?.forEach((reader) => reached.add(reader));
+  return reached;
 }
 
 /** When a place is reached, and what the variables that were assigned on the way then hold. */

@@ -47,22 +47,19 @@ class Replay {
   readonly narrator: Narrator;
   readonly passed: Set<Statement> = new Set();
   ending: Ending | undefined;
-  leapt: boolean = false;
   readonly #system: System;
   readonly #sprinter: Sprinter;
-  readonly relevant: ReadonlySet<Term>;
   /** The steps of the trace that are still to come. */
   #left: bigint;
 
-  constructor(program: Program, system: System, steps: bigint) {
+  constructor(program: Program, system: System, steps: bigint, relevant: ReadonlySet<Term>) {
     this.#system = system;
     this.#left = steps;
-    this.relevant = new Set(system.locations.flatMap((location) => location.inputs));
     this.run = new Run(program, system);
     this.#sprinter = new Sprinter(this.run);
     this.narrator = new Narrator(
       this.run,
-      (input) => input.source === "call" || this.relevant.has(input.variable),
+      (input) => input.source === "call" || relevant.has(input.variable),
     );
   }
 
@@ -85,6 +82,7 @@ class Replay {
     if (done === 0n) return false;
     this.#left -= done;
     this.narrator.fold(done, from);
+    this.narrator.lostSight();
     return true;
   }
 
@@ -113,7 +111,6 @@ class Replay {
     const skipped = stretch.steps - BigInt(FAMILIAR);
     this.#left -= skipped;
     narrator.fold(skipped, run.block);
-    this.leapt = true;
 
     const known = new Set(this.#system.locations[stretch.leap.location].variables);
     for (const statement of statementsOfCycle(run, this.#system, stretch.leap)) {
@@ -125,20 +122,18 @@ class Replay {
 
 /** Runs `program` as `trace` says. Throws unless the last step fails a check of `system`. */
 export function* replay(program: Program, system: System, trace: Trace): Task<Replayed> {
-  const approximated = program.inputs.find((input) => input.source === "approximation");
+  const relevant = new Set(system.locations.flatMap((location) => location.inputs));
+  const approximated = program.inputs
+    .find(({ source, variable }) => source === "approximation" && relevant.has(variable));
   const watched = approximated && watchApproximations(program);
   const stretches = joinStretches(trace);
   const steps = stretches.reduce((sum, stretch) => sum + stretch.steps, 0n);
-  const player = new Replay(
-    watched?.program ?? program,
-    system,
-    steps,
-  );
+  const player = new Replay(watched?.program ?? program, system, steps, relevant);
   for (const stretch of stretches) {
     const shown = stretch.steps <= SHORT_STRETCH ? stretch.steps : 1n;
     yield* player.follow(stretch, stretches.length <= FEW_STRETCHES ? shown : 0n);
   }
-  const { ending, narrator, run, passed, relevant } = player;
+  const { ending, narrator, run, passed } = player;
   if (ending?.kind !== "failed") throw disagreement("no check fails");
   const { check } = ending;
   if (!system.locations.some(({ failures }) => failures.some((one) => one.check === check))) {
@@ -153,7 +148,6 @@ export function* replay(program: Program, system: System, trace: Trace): Task<Re
       .flatMap((statement) => statement.kind === "input" ? [program.inputs[statement.input]] : [])
       .filter((input) => relevant.has(input.variable)),
     passed,
-    // A leap does not carry the shadows along.
-    approximation: culprit ?? (player.leapt ? approximated : undefined),
+    approximation: watched && narrator.stale.has(watched.culprit) ? approximated : culprit,
   };
 }
