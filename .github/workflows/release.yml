@@ -38,9 +38,9 @@ jobs:
       - run: deno task compile --target ${{ matrix.target }} --output "$FILE"
       - name: Prove one program and refute another
         run: |
-          "$FILE" check fixtures/examples/average_fixed.c --data-model LP64 --timeout 60
+          "$FILE" check fixtures/examples/uptime_fixed.c --data-model LP64 --timeout 60
           status=0
-          "$FILE" check fixtures/examples/average.c --data-model LP64 --timeout 60 || status=$?
+          "$FILE" check fixtures/examples/uptime.c --data-model LP64 --timeout 60 || status=$?
           test "$status" = 10
       - name: Collect the licences
         if: matrix.target == 'x86_64-unknown-linux-gnu'

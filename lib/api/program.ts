@@ -24,7 +24,7 @@ async function withLibrary(
   compiled: Compiled,
   signal?: AbortSignal,
 ): Promise<Module> {
-  const source = libraryModels(module, compiled.entry);
+  const source = libraryModels(module);
   if (source === undefined) return module;
   const machine = compiled.units[0].flags.filter((flag) => /^(--target=|-m|-f)/.test(flag));
   const triple = module.triple &&
