@@ -7,7 +7,7 @@ import { sliceOver, type Task, within } from "../support/task.ts";
 import { anyOf, FALSE, not, TRUE } from "../term/build.ts";
 import { evaluator } from "../term/evaluate.ts";
 import { termCount } from "../term/table.ts";
-import type { Term } from "../term/term.ts";
+import type { Assignment, Term } from "../term/term.ts";
 import type { Answer, EngineContext } from "./engine.ts";
 
 /** About half a gigabyte: terms are not freed while a job runs. */
@@ -15,6 +15,22 @@ const MOST_TERMS = 4_000_000;
 
 /** How much deeper each batch goes than the last, by variant. */
 const GROWTH = [1.35, 2, 1.1, 4];
+
+const SHORTENING_MILLISECONDS = 25;
+
+function failingStep(failures: readonly Term[], model: Assignment): number {
+  const value = evaluator(model);
+  return failures.findIndex((failure) => value(failure) === 1n);
+}
+
+/** Moves `best` to ever earlier failures of its batch, until it is the shortest. */
+function* shorten(prover: Prover, failures: readonly Term[], best: { model: Assignment; step: number }): Task<void> {
+  for (;;) {
+    const { model } = yield* prover.check([anyOf(failures.slice(0, best.step))]);
+    if (!model) return;
+    Object.assign(best, { model, step: failingStep(failures, model) });
+  }
+}
 
 /** Looks for a bug in the first `limit` steps; `"clear"` if there is none and runs go on. */
 export function* unrollTo(
@@ -36,9 +52,10 @@ export function* unrollTo(
       const fails = anyOf(failures), started = performance.now();
       const { model } = yield* prover.check([fails]);
       if (model) {
-        const value = evaluator(model);
-        const steps = first + 1 + failures.findIndex((failure) => value(failure) === 1n);
-        return { verdict: "unsafe", trace: unroller.trace(model, steps) };
+        const allowance = SHORTENING_MILLISECONDS + (performance.now() - started) / 4;
+        const best = { model, step: failingStep(failures, model) };
+        yield* within(allowance, shorten(prover, failures, best));
+        return { verdict: "unsafe", trace: unroller.trace(best.model, first + best.step + 1) };
       }
       prover.hint(not(fails));
       const { depth, running } = unroller;

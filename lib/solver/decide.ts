@@ -1,20 +1,15 @@
 // Decides one formula, with word-level reasoning first.
 
 import { sliceOver, type Task } from "../support/task.ts";
-import { not, TRUE } from "../term/build.ts";
+import { TRUE } from "../term/build.ts";
 import type { Assignment, Term } from "../term/term.ts";
-import { conjuncts } from "../term/walk.ts";
+import { conjuncts, disjuncts } from "../term/walk.ts";
 import { Algebra, isEquation } from "./algebra/algebra.ts";
 import { makeupOf } from "./cost.ts";
 import { Prover } from "./prover.ts";
 
-/** Terms whose disjunction is `formula`. */
-export function disjuncts(formula: Term): Term[] {
-  return conjuncts(not(formula)).map(not);
-}
-
 /** The conjunction of `formulas`, with the others simplified under the equations among them. */
-export function byAlgebra(formulas: readonly Term[]): Term[] {
+function byAlgebra(formulas: readonly Term[]): Term[] {
   const equations = formulas.filter(isEquation), others = formulas.filter((f) => !isEquation(f));
   return [...new Algebra(equations).simplify(others, new Set()), ...equations];
 }

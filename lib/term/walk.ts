@@ -51,6 +51,11 @@ export function conjuncts(formula: Term): Term[] {
   return parts;
 }
 
+/** Terms whose disjunction is `formula`, none of them a disjunction or `FALSE`. */
+export function disjuncts(formula: Term): Term[] {
+  return conjuncts(not(formula)).map(not);
+}
+
 /**
  * Rewrites terms bottom-up, each at most once. `replace` gives a term's replacement, which is not
  * searched further, or `undefined`. Arms that a condition then rules out are never visited.

@@ -6,7 +6,7 @@ import type { Location, Transition } from "../../encode/system.ts";
 import { sliceOver, type Task, within } from "../../support/task.ts";
 import { allOf, and, not } from "../../term/build.ts";
 import type { Term } from "../../term/term.ts";
-import { pairUp, substitution } from "../../term/walk.ts";
+import { disjuncts, pairUp, substitution } from "../../term/walk.ts";
 import { type Claim, StepContext } from "./context.ts";
 import type { Knowledge } from "./knowledge.ts";
 
@@ -36,7 +36,7 @@ export class InvariantSearch {
   /** Inductive invariants that exclude every failure, if the guesses hold any. */
   *excludeFailures(): Task<Term[] | undefined> {
     const failures = this.#locations.flatMap(({ failures }, from) =>
-      failures.map(({ guard }): Duty => ({ from, goal: guard }))
+      failures.flatMap(({ guard }) => disjuncts(guard)).map((goal): Duty => ({ from, goal }))
     );
     return yield* this.#discharge(failures, []);
   }
