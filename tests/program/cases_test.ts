@@ -1,0 +1,69 @@
+// Runs the cases in c/, each a function whose name says how its one run must end.
+
+import type { CheckKind } from "../../lib/program/program.ts";
+import { deepEqual } from "../assert.ts";
+import {
+  type Build,
+  build,
+  DEFAULT_CHECKS,
+  installedClangs,
+  runGrowing,
+  runNatively,
+} from "./programs.ts";
+
+const read = (name: string) => Deno.readTextFileSync(new URL(`c/${name}`, import.meta.url));
+const sourceOf = (...names: string[]) => ["prelude.h", ...names].map(read).join("");
+const casesOf = (source: string) => [...source.matchAll(/^void ((\w+?)__\w+)\(void\)/gm)];
+
+async function checkCases(source: string, how: Build) {
+  const lowerWith = await build(source, how), wrong: string[] = [];
+  for (const { 1: entry, 2: prefix, index } of casesOf(source)) {
+    const { failed } = runGrowing((capacity) => lowerWith({ entry, capacity }));
+    const first = source.slice(0, index).split("\n").length, line = failed?.position.line ?? first;
+    const isRight = (failed?.kind ?? "ok") === prefix.replaceAll("_", "-");
+    if (!isRight || line < first || line > first + 3) {
+      wrong.push(`${entry}: ${failed?.message}, line ${line}`);
+    }
+  }
+  deepEqual(wrong, []);
+}
+
+const clangs = installedClangs();
+
+for (const clang of clangs) {
+  for (const file of ["scalar.c", "memory.c", "library.c"]) {
+    Deno.test(`the cases of ${file} end as expected with ${clang}`, () =>
+      checkCases(sourceOf(file), { clang }));
+  }
+}
+
+const TARGETS = [
+  "i386-linux-gnu",
+  "arm-none-eabi",
+  "aarch64-none-elf",
+  "mips-none-elf",
+  "avr",
+  "msp430",
+];
+TARGETS.forEach((target, i) => {
+  Deno.test(`the cases end as expected on ${target}`, () =>
+    checkCases(sourceOf("scalar.c", "memory.c"), {
+      clang: clangs[i % clangs.length],
+      flags: [`--target=${target}`, "-ffreestanding"],
+    }));
+});
+
+Deno.test("the optional checks find their faults", () => {
+  const optional: CheckKind[] = ["leak", "unsigned-overflow", "exit-code", "nan", "float-overflow"];
+  return checkCases(sourceOf("optional.c"), { checks: [...DEFAULT_CHECKS, ...optional] });
+});
+
+Deno.test("the cases that must pass do so natively", async () => {
+  const source = sourceOf("scalar.c", "memory.c", "library.c");
+  const calls = casesOf(source).filter(([, , prefix]) => prefix === "ok").map(([, name]) =>
+    `${name}();`
+  );
+  const rest = `int elsewhere[3]; void undefined(void) {} int nondet_int(void) { return 0; }
+    int puts(const char *); int main(void) { ${calls.join("\n")} puts("done"); }`;
+  deepEqual(await runNatively(source + rest, [[]]), ["done\n"]);
+});
