@@ -95,9 +95,8 @@ export function* checkLeap(system: System, stretch: Stretch, state: Assignment):
     if (formula !== FALSE && (yield* decide(formula))) throw wrong(otherwise);
   }
   // A machine holds a filled range as a range, where a plain array value lists every cell.
-  const transitions = [{ target: 0, guard: TRUE, values: last }];
-  const machine = new Machine([{ variables, inputs, transitions, failures: [] }]);
+  const machine = new Machine([{ variables, inputs, transitions: [], failures: [] }]);
   for (const [variable, value] of known) machine.write(variable, value);
-  machine.run(1);
+  machine.assign(last);
   return machine.state();
 }

@@ -113,6 +113,13 @@ export class Machine {
     return steps - budget[0];
   }
 
+  /** Gives the variables of the current place the `values`, over them and the inputs, at once. */
+  assign(values: readonly Term[]): void {
+    const translation = new Translation(this.registers, values);
+    const root = enter(this.at, this.places[this.at].variables, values, translation);
+    translation.link<() => void>(root, (statements) => `()=>{${statements}}`)();
+  }
+
   #compile(at: number): Stepper {
     const { transitions, failures } = this.places[at];
     const translation = new Translation(this.registers, [

@@ -5,8 +5,8 @@ import { failureOf } from "../../encode/flat.ts";
 import type { Trace } from "../../encode/system.ts";
 import { InputCopies, Stepper, traceOf as traceOfSteps, type Visit } from "../../encode/unroll.ts";
 import { decide } from "../../solver/decide.ts";
-import type { Task } from "../../support/task.ts";
-import { and, anyOf, FALSE, fresh, TRUE } from "../../term/build.ts";
+import { sliceOver, type Task } from "../../support/task.ts";
+import { and, anyOf, constant, FALSE, fresh, TRUE } from "../../term/build.ts";
 import { contentOf, viewOf } from "../../term/compile/registers.ts";
 import { evaluator } from "../../term/evaluate.ts";
 import type { Assignment, Term, Value } from "../../term/term.ts";
@@ -69,6 +69,7 @@ class Retracing {
     return viewOf(state).map((value, k) => {
       const variable = state.variables[k];
       if (this.#symbolic.has(variable)) return this.#symbolic.get(variable)!;
+      if (typeof value === "bigint") return constant(value, variable.width);
       const copy = fresh("state", variable.width, variable.indexWidth);
       this.#known.set(copy, value);
       return copy;
@@ -101,6 +102,7 @@ class Retracing {
       const next = new Map<number, Visit>(), input = copies.at(failures.length);
       failures.push(anyOf([...frame].map(([at, visit]) => stepper.step(at, visit, input, next))));
       frame = next;
+      if (sliceOver()) yield;
     }
     const model = yield* solveGiven(anyOf(failures), this.#known);
     if (!model) return undefined;

@@ -27,9 +27,13 @@ export function* journey(runner: Runner, effort: number, observer?: Observer): T
   runner.draw(machine.inputs);
   // Some runs hold each choice for as long as it lasts, some never do, and the rest lie between.
   const longestHold = random.pick([Infinity, Infinity, effort, Math.sqrt(effort), 0]);
-  let idles = 0, forced = FIRST_HOLD;
-  while (effort > 0 && idles < MAX_IDLES) {
-    const burst = longestHold === Infinity ? 1 : 1 << random.below(5);
+  const allowance = effort;
+  let idles = 0, forced = FIRST_HOLD, { discoveries } = runner;
+  while (idles < MAX_IDLES) {
+    // A run that gets where none has been before is too good to give up.
+    if (runner.discoveries > discoveries) [effort, discoveries] = [allowance, runner.discoveries];
+    if (effort <= 0) return;
+    const burst = 1 << random.below(longestHold === Infinity ? 3 : 5);
     for (let k = 0; k < burst; k++, effort -= STEP_COST) {
       if (!runner.step()) return;
       observer?.pause();
@@ -40,7 +44,7 @@ export function* journey(runner: Runner, effort: number, observer?: Observer): T
     forced = reads ? FIRST_HOLD : 4 * forced;
     const wanted = Math.max(longestHold ** random.fraction(), reads ? 0 : forced);
     let left = Math.floor(Math.min(wanted, effort));
-    for (let span = FIRST_HOLD; left > 0 && effort > 0; span *= 4) {
+    for (let span = FIRST_HOLD; left > 0 && effort > 0; span *= 16) {
       const [depth, stage] = [runner.depth, stages[machine.at]];
       const held = yield* runner.hold(Math.min(left, span));
       effort -= runner.depth - depth;

@@ -29,6 +29,8 @@ export class Runner {
   status: "running" | "ended" | "failed" = "running";
   history: History | undefined;
   depth: number = 0;
+  /** How many locations its runs were the first to reach. */
+  discoveries: number = 0;
   /** If set, each crossing is added to it. That costs a copy of the state in every step. */
   crossings: Crossing[] | undefined;
   readonly machine: Machine;
@@ -136,11 +138,7 @@ export class Runner {
     const inputs = machine.registers.save(machine.inputs);
     const chart = new Chart(this.world.system, pairUp(inputs.variables, viewOf(inputs)));
     yield* chart.follow(machine.at, viewOf(machine.save()));
-    // Writing a long range of cells is what compiled code does best.
-    const sweeps = chart.legs.findIndex(({ form }) =>
-      form?.values.some((value) => value.indexWidth > 0 && value.op !== "var")
-    );
-    const legs = sweeps < 0 ? chart.legs : chart.legs.slice(0, sweeps);
+    const { legs } = chart;
     const useful = legs.slice(0, legs.findLastIndex(({ form }) => form) + 1);
     for (const leg of useful) {
       const [part] = leg.move.route;
@@ -149,12 +147,15 @@ export class Runner {
         continue;
       }
       visit?.(leg);
-      machine.places[machine.at].variables.forEach((variable, k) => {
-        if (variable.indexWidth === 0) machine.write(variable, leg.after[k]);
-      });
+      const { values } = leg.move, { variables } = machine.places[machine.at];
+      if (values.some((value, k) => value.indexWidth > 0 && value !== variables[k])) {
+        machine.assign(values);
+      } else {variables.forEach((each, k) =>
+          each.indexWidth === 0 && machine.write(each, leg.after[k])
+        );}
       this.#record(inputs, part);
     }
-    return chart.idles && sweeps < 0 ? "idle" : useful.length > 0 ? "leapt" : "none";
+    return chart.idles ? "idle" : useful.length > 0 ? "leapt" : "none";
   }
 
   /** A step that is known to take a transition. */
@@ -171,6 +172,7 @@ export class Runner {
   #record(inputs: Saved, steps: number | Leap): History {
     if (steps !== 0) this.history = { earlier: this.history, inputs, steps };
     if (typeof steps === "number") this.depth += steps;
+    if (!this.world.visited[this.machine.at]) this.discoveries++;
     this.world.visited[this.machine.at] = 1;
     return this.history!;
   }

@@ -4,12 +4,13 @@
 import type { System } from "../../encode/system.ts";
 import { type Random, scramble } from "../../support/random.ts";
 import { sliceOver, type Task, within } from "../../support/task.ts";
+import { constant } from "../../term/build.ts";
 import type { Snapshot } from "../../term/compile.ts";
 import { Memory } from "../../term/compile/memory.ts";
-import { contentOf, viewOf } from "../../term/compile/registers.ts";
-import { evaluator } from "../../term/evaluate.ts";
+import { viewOf } from "../../term/compile/registers.ts";
 import type { Value } from "../../term/term.ts";
 import type { Leg } from "../acceleration/chart.ts";
+import { withRounds } from "../acceleration/closed_form.ts";
 import { unblock } from "./hand_off.ts";
 import { START } from "./history.ts";
 import { journey } from "./journey.ts";
@@ -82,16 +83,14 @@ function* longRun(runner: Runner, reservoirs: Reservoirs, effort: number): Task<
   const pause = (): void => {
     if (random.chance(8 / ++pauses)) reservoirs.offer(machine.save());
   };
-  const leap = ({ form, before, move: { from, route: [part] } }: Leg): void => {
+  const leap = ({ form, move: { route: [part] } }: Leg): void => {
     if (!form || typeof part === "number") return;
-    const { variables, values } = machine.save();
-    const somewhere = random.bits(form.count.width) % part.rounds;
-    for (const round of [somewhere, part.rounds / 2n, part.rounds - 1n, part.rounds]) {
-      const evaluate = evaluator(new Map(before).set(form.count, round));
-      const moved = variables.map((variable, k) =>
-        variable.indexWidth > 0 ? values[k] : contentOf(evaluate(form.values[k]), variable)
-      );
-      reservoirs.offer({ at: from, variables, values: moved });
+    const somewhere = 1n + random.bits(form.count.width) % part.rounds;
+    const start = machine.save();
+    for (const round of [somewhere, part.rounds - 1n, part.rounds]) {
+      machine.assign(form.values.map(withRounds(form, constant(round, form.count.width))));
+      reservoirs.offer(machine.save());
+      machine.restore(start);
     }
   };
   yield* journey(runner, effort, { pause, leap });

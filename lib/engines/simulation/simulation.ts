@@ -23,8 +23,11 @@ type Backlog = { crossings: readonly Crossing[]; end: Checkpoint }[];
 /** How many steps pass between two looks at the clock. */
 const STEPS_PER_LOOK = 16;
 const BACKLOG_SIZE = 4;
-/** Each search's first turn and its longest, in milliseconds. */
-const FIRST_TURN = 1, LONGEST_TURN = 16;
+const BONUS = 6;
+/** The solver is slow to start, so every other search runs for about this long first. */
+const SOLVER_DELAY = 4;
+/** The first turn and the longest, in milliseconds. */
+const FIRST_TURN = 1, LONGEST_TURN = 10;
 
 function failingTrace(runner: Runner): Trace {
   return traceOf(shrink(runner.world, partsOf(runner.history)));
@@ -84,8 +87,7 @@ function* excursions(runner: Runner, archive: Archive): Search {
 function* solving(runner: Runner, archive: Archive, backlog: Backlog): Search {
   const { world } = runner;
   for (let round = 1;; round++) {
-    // The solver is slow to start, so runs have the first turn to themselves.
-    if (round === 1 || sliceOver()) yield;
+    if (sliceOver()) yield;
     const { crossings, end } = (round % 2 === 1 && backlog.pop()) ||
       { crossings: [], end: archive.pick(runner) };
     const effort = luby(round);
@@ -97,26 +99,33 @@ function* solving(runner: Runner, archive: Archive, backlog: Backlog): Search {
 
 /** A search, its share of the time, and the machine as it left it. */
 interface Turn {
+  readonly runner: Runner;
   readonly search: Search;
   readonly share: number;
+  /** Multiplies the share of a search that has lately reached new locations. */
+  bonus: number;
+  /** Milliseconds used, divided by the share. */
+  charged: number;
   left?: { at: number; registers: Saved };
 }
 
-/** Runs `turns` in rotation until one has a trace. */
+/** Always runs the search that has had the least of its share, until one has a trace. */
 function* takeTurns(machine: Machine, turns: readonly Turn[]): Search {
   try {
-    for (let length = FIRST_TURN;; length = Math.min(2 * length, LONGEST_TURN)) {
-      for (const turn of turns) {
-        if (turn.left) {
-          machine.at = turn.left.at;
-          machine.registers.restore(turn.left.registers);
-        }
-        const step = runSlice(turn.search, length * turn.share);
-        if (step.done) return step.value;
-        const live = [...machine.places[machine.at].variables, ...machine.inputs];
-        turn.left = { at: machine.at, registers: machine.registers.save(live) };
-        if (sliceOver()) yield;
+    for (let length = FIRST_TURN;; length = Math.min(length * 1.2, LONGEST_TURN)) {
+      const turn = turns.reduce((a, b) => b.charged < a.charged ? b : a);
+      if (turn.left) {
+        machine.at = turn.left.at;
+        machine.registers.restore(turn.left.registers);
       }
+      const { discoveries } = turn.runner, start = performance.now();
+      const step = runSlice(turn.search, length);
+      if (step.done) return step.value;
+      turn.bonus = turn.runner.discoveries > discoveries ? BONUS : Math.max(1, turn.bonus * 0.95);
+      turn.charged += (performance.now() - start) / (turn.share * turn.bonus);
+      const live = [...machine.places[machine.at].variables, ...machine.inputs];
+      turn.left = { at: machine.at, registers: machine.registers.save(live) };
+      if (sliceOver()) yield;
     }
   } finally {
     for (const { search } of turns) cancel(search);
@@ -126,16 +135,19 @@ function* takeTurns(machine: Machine, turns: readonly Turn[]): Search {
 function* simulate({ system, variant }: EngineContext): Task<Answer | undefined> {
   const world = new World(system);
   let seed = variant << 8;
-  const runner = (): Runner => new Runner(world, seed++);
+  const turn = (share: number, start: (runner: Runner) => Search, charged = 0): Turn => {
+    const runner = new Runner(world, seed++);
+    return { runner, search: start(runner), share, bonus: 1, charged };
+  };
   const archive = new Archive(world), backlog: Backlog = [];
   const trace = world.machine.inputs.length === 0
-    ? yield* onlyRun(runner())
+    ? yield* onlyRun(new Runner(world, seed))
     : yield* takeTurns(world.machine, [
-      { search: shortRuns(runner()), share: 1 },
-      { search: longRuns(runner(), (run) => 2 ** (15 + 3 * run), backlog), share: 1 },
-      { search: excursions(runner(), archive), share: 1.5 },
-      { search: longRuns(runner(), (run) => 2 ** 16 * luby(run), backlog), share: 0.5 },
-      { search: solving(runner(), archive, backlog), share: 0.5 },
+      turn(1, shortRuns),
+      turn(1, (runner) => longRuns(runner, (run) => 2 ** (17 + 2 * run), backlog)),
+      turn(1.5, (runner) => excursions(runner, archive)),
+      turn(0.5, (runner) => longRuns(runner, (run) => 2 ** 18 * luby(run), backlog)),
+      turn(0.5, (runner) => solving(runner, archive, backlog), SOLVER_DELAY),
     ]);
   return trace && { verdict: "unsafe", trace };
 }

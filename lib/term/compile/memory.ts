@@ -44,7 +44,8 @@ export class Memory {
       ? this.#near[at >> PAGE_BITS]
       : this.#far?.get(pageNumber(index));
     if (page !== undefined) return page.cells[offsetOf(index, at)];
-    return this.#windows.length === 0 ? this.rest : this.#underneath(BigInt(index));
+    if (this.#windows.length === 0) return this.rest;
+    return this.#ownPage(pageNumber(index)).cells[offsetOf(index, at)];
   }
 
   set(index: Word, value: Word): void {
@@ -84,7 +85,8 @@ export class Memory {
   /** The contents as a value. Its size is that of the ranges which differ from `rest`. */
   toValue(width: number): ArrayValue {
     const cells = new Map<bigint, bigint>();
-    for (const index of this.#indicesBesides(this.rest)) {
+    // Reading may add pages, so the indices are listed first.
+    for (const index of [...this.#indicesBesides(this.rest)]) {
       const word = this.get(index);
       if (word !== this.rest) cells.set(index, fromWord(word, width));
     }
@@ -150,7 +152,14 @@ export class Memory {
     const cells = new Array<Word>(PAGE_SIZE).fill(this.rest);
     if (this.#windows.length === 0) return cells;
     const first = BigInt(number) << BigInt(PAGE_BITS);
-    return cells.map((_, k) => this.#underneath(first + BigInt(k)));
+    const { start, count, source, from } = this.#windows.at(-1)!;
+    const offset = this.#wrap(first - start), origin = Number(this.#wrap(from + offset));
+    // Most pages lie wholly in the newest window, and need no BigInt for each cell.
+    const plain = offset + BigInt(PAGE_SIZE) <= count &&
+      origin + PAGE_SIZE <= Math.min(2 ** this.indexWidth, Number.MAX_SAFE_INTEGER);
+    return cells.map((_, k) =>
+      plain ? source.get(origin + k) : this.#underneath(first + BigInt(k))
+    );
   }
 }
 
