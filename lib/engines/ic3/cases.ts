@@ -27,6 +27,11 @@ const MAX_CASES = 96, MAX_SYMBOLIC = 32;
 /** The most copies of an operation's circuit that splitting it by cases may make. */
 const MAX_COPIES = 4;
 
+/** Whether `term` is a Boolean. */
+export function isBit(term: Term): boolean {
+  return term.width === 1 && term.indexWidth === 0;
+}
+
 /** Blasts terms whose only array operations are reads of variables. */
 export class CaseBlaster {
   private readonly blaster: Blaster;
@@ -53,7 +58,7 @@ export class CaseBlaster {
 
   /** Blasts a term whose arguments have been. */
   visit(term: Term): void {
-    if (term.width === 1 && term.indexWidth === 0) this.literals.set(term, this.condition(term));
+    if (isBit(term)) this.literals.set(term, this.condition(term));
     else this.cases.set(term, this.word(term) ?? new Map([[term, HIGH]]));
   }
 

@@ -13,6 +13,7 @@ import { sliceOver, type Task, within } from "../../support/task.ts";
 import { allOf, eq, FALSE, not, rebuild, TRUE } from "../../term/build.ts";
 import type { Op, Term } from "../../term/term.ts";
 import { postOrder } from "../../term/walk.ts";
+import { isBit } from "./cases.ts";
 
 export interface Simplified {
   /** Has the same variables, and the same steps from every state within `invariants`. */
@@ -24,10 +25,6 @@ export interface Simplified {
 const CONNECTIVES: ReadonlySet<Op> = new Set(["const", "not", "and", "or", "xor", "ite"]);
 /** Random simulation of a location stops after this many rounds without news. */
 const QUIET_ROUNDS = 3;
-
-export function isBit(term: Term): boolean {
-  return term.width === 1 && term.indexWidth === 0;
-}
 
 /** The conditions of one location as a circuit, whose first nodes are its one-bit variables. */
 class Skeleton {

@@ -7,6 +7,7 @@ import { sliceOver, type Task } from "../../support/task.ts";
 import { applyOp } from "../../term/evaluate.ts";
 import type { Term } from "../../term/term.ts";
 import { postOrder } from "../../term/walk.ts";
+import { isBit } from "./cases.ts";
 
 /** The values of those variables of a location that have few. */
 export type ValueSets = ReadonlyMap<Term, readonly bigint[]>;
@@ -17,7 +18,7 @@ type Values = readonly bigint[] | undefined;
 const MAX_VALUES = 64;
 /** A counter would take a round for each value, so computed values are given up on sooner. */
 const MAX_COMPUTED = 12;
-const BOTH: readonly bigint[] = [0n, 1n];
+const NONE: Values = [], ZERO: Values = [0n], ONE: Values = [1n], BOTH: Values = [0n, 1n];
 
 /** The value sets of each location; `undefined` for one that no run reaches. */
 export function* findValueSets({ locations }: System): Task<(ValueSets | undefined)[]> {
@@ -35,7 +36,7 @@ export function* findValueSets({ locations }: System): Task<(ValueSets | undefin
       if (!states[target]) pending.add(target);
       const state = states[target] ??= new Map();
       locations[target].variables.forEach((variable, index) => {
-        const before = state.has(variable) ? state.get(variable) : [];
+        const before = state.has(variable) ? state.get(variable) : NONE;
         const after = union(before, steps[at].of(values[index]));
         state.set(variable, after);
         if (after !== before) pending.add(target);
@@ -56,18 +57,22 @@ export function* findValueSets({ locations }: System): Task<(ValueSets | undefin
 class StepValues {
   private readonly terms: readonly Term[];
   private readonly index: Map<Term, number> = new Map();
-  private readonly users: number[][];
+  /** By index: the indices of the term's arguments, and of the terms that it is an argument of. */
+  private readonly args: readonly (readonly number[])[];
+  private readonly users: readonly number[][];
   private readonly values: Values[];
   private readonly stale: Uint8Array;
 
   constructor(roots: readonly Term[]) {
     this.terms = postOrder(roots);
     this.users = this.terms.map(() => []);
-    this.values = this.terms.map(() => []);
+    this.values = this.terms.map(() => NONE);
     this.stale = new Uint8Array(this.terms.length).fill(1);
-    this.terms.forEach((term, at) => {
+    this.args = this.terms.map((term, at) => {
       this.index.set(term, at);
-      for (const arg of term.args) this.users[this.index.get(arg)!].push(at);
+      const args = term.args.map((arg) => this.index.get(arg)!);
+      for (const arg of args) this.users[arg].push(at);
+      return args;
     });
   }
 
@@ -80,32 +85,38 @@ class StepValues {
     for (const variable of state.keys()) {
       if (this.index.has(variable)) stale[this.index.get(variable)!] = 1;
     }
-    for (let at = stale.indexOf(1); at >= 0; at = stale.indexOf(1, at)) {
+    for (let at = 0; at < terms.length; at++) {
+      if (!stale[at]) continue;
       stale[at] = 0;
       const term = terms[at], before = values[at];
       if (!before || before === BOTH) continue;
-      const found = term.op === "var" ? state.get(term) : this.compute(term);
-      const isBit = term.width === 1 && term.indexWidth === 0;
-      const after = isBit && found?.length !== 1 ? BOTH : found;
+      const found = term.op === "var" ? state.get(term) : this.compute(term, this.args[at]);
+      const after = isBit(term) && found?.length !== 1 ? BOTH : found;
       if (after?.length === before.length) continue;
       values[at] = after;
       for (const user of this.users[at]) stale[user] = 1;
     }
   }
 
-  private compute(term: Term): Values {
+  private compute(term: Term, args: readonly number[]): Values {
     if (term.indexWidth > 0) return undefined;
-    const args = term.args.map((arg) => this.of(arg));
-    if (term.op === "ite") {
-      return args[0] === BOTH ? union(args[1], args[2]) : args[args[0]![0] ? 1 : 2];
+    const { values } = this, { op } = term;
+    const a = values[args[0]], b = values[args[1]];
+    if (op === "ite") return a === BOTH ? union(b, values[args[2]]) : a![0] ? b : values[args[2]];
+    // Circuits consist of these three, which are worth a short cut.
+    if (term.width === 1 && op === "not") return a === BOTH ? a : a![0] ? ZERO : ONE;
+    if (term.width === 1 && (op === "and" || op === "or")) {
+      const decides = (bit: Values): boolean => bit !== BOTH && !bit![0] === (op === "and");
+      return decides(a) ? a : decides(b) || a !== BOTH ? b : a;
     }
     let tuples: bigint[][] = [[]];
     for (const arg of args) {
-      if (!arg || tuples.length * arg.length > MAX_VALUES) return undefined;
-      tuples = tuples.flatMap((tuple) => arg.map((value) => [...tuple, value]));
+      const choices = values[arg];
+      if (!choices || tuples.length * choices.length > MAX_VALUES) return undefined;
+      tuples = tuples.flatMap((tuple) => choices.map((value) => [...tuple, value]));
     }
     const results = [...new Set(tuples.map((tuple) => applyOp(term, tuple) as bigint))];
-    const isCopy = term.op === "zext" || term.op === "sext" || term.op === "extract";
+    const isCopy = op === "zext" || op === "sext" || op === "extract";
     return results.length <= MAX_COMPUTED || isCopy ? results : undefined;
   }
 }
