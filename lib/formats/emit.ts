@@ -42,7 +42,7 @@ export function emitSystem(
   if (format === "dot") return { bytes: writeDot(program, system, legend), warnings: [] };
 
   const cellCount = (array: Term): number => {
-    const needed = 2 ** array.indexWidth;
+    const needed = Math.min(program.names.get(array)?.cells ?? Infinity, 2 ** array.indexWidth);
     if (needed > cells) {
       legend.warn(
         `array ${legend.name(array)} has a capacity of ${cells} cells; a read of any other gives ` +

@@ -48,6 +48,8 @@ export function writeHorn({ locations }: System, legend: Legend): Uint8Array {
 
   output.line("; Written by nobound. sat: no run fails a check. unsat: a failure is reachable.");
   for (const note of legend.notes) output.line(`; ${note}`);
+  // Seeing only finite sorts, z3 would list all states in Datalog tables instead of reasoning.
+  output.line("(set-option :fp.engine spacer)");
   output.line("(set-logic HORN)");
   locations.forEach(declare);
   output.line("(assert location0)");

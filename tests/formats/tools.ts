@@ -18,7 +18,7 @@ export async function runTool(
 }
 
 export function z3(script: string | Uint8Array): Promise<string> {
-  return runTool("z3", ["-T:60", "-smt2", "{}"], script);
+  return runTool("z3", ["-T:30", "-smt2", "{}"], script);
 }
 
 /** Z3's answer to Horn clauses, as a verdict. */
@@ -29,7 +29,7 @@ export async function hornVerdict(script: Uint8Array): Promise<string> {
 
 /** The answer of ABC's `pdr`, as a verdict. */
 export async function abcVerdict(aiger: Uint8Array): Promise<string> {
-  const answer = await runTool("berkeley-abc", ["-c", "read {}; pdr -T 60"], aiger, ".aig");
+  const answer = await runTool("berkeley-abc", ["-c", "read {}; pdr -T 30"], aiger, ".aig");
   if (answer.includes("Property proved")) return "safe";
   return answer.includes("was asserted in frame") ? "unsafe" : answer;
 }
