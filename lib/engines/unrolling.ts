@@ -24,7 +24,11 @@ function failingStep(failures: readonly Term[], model: Assignment): number {
 }
 
 /** Moves `best` to ever earlier failures of its batch, until it is the shortest. */
-function* shorten(prover: Prover, failures: readonly Term[], best: { model: Assignment; step: number }): Task<void> {
+function* shorten(
+  prover: Prover,
+  failures: readonly Term[],
+  best: { model: Assignment; step: number },
+): Task<void> {
   for (;;) {
     const { model } = yield* prover.check([anyOf(failures.slice(0, best.step))]);
     if (!model) return;

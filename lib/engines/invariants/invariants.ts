@@ -3,22 +3,23 @@
 // the board for the other engines.
 
 import type { Proof, System } from "../../encode/system.ts";
+import { isNonlinear } from "../../solver/cost.ts";
 import { sliceOver, type Task, within } from "../../support/task.ts";
 import { evaluator } from "../../term/evaluate.ts";
 import { wrap } from "../../term/bits.ts";
 import type { Assignment, Term } from "../../term/term.ts";
-import { pairUp } from "../../term/walk.ts";
+
 import type { Answer, EngineContext } from "../engine.ts";
-import { sampleStates } from "../simulation/sample.ts";
+
 import { Cells } from "./cells.ts";
 import { Candidates, type Fact } from "./guesses.ts";
 import { Knowledge } from "./knowledge.ts";
 import { polynomialFacts } from "./polynomials.ts";
+import { diversify, randomSamples, type Samples } from "./samples.ts";
 import { InvariantSearch } from "./search.ts";
-import { guessesFor, Richness } from "./templates.ts";
+import { coincidences, guessesFor, Richness } from "./templates.ts";
 import { Lexicon } from "./vocabulary.ts";
 
-const SAMPLES = { perLocation: 120, milliseconds: 12 };
 /** Milliseconds for one query and for one attempt in the first round; each round has more. */
 const FIRST_PATIENCE = 120, FIRST_ALLOWANCE = 700, ROUND_GROWTH = 4;
 const FACTS_FOR_BOARD = 60;
@@ -34,7 +35,7 @@ class Inference {
   readonly #cells: Cells | undefined;
   readonly #polynomials: Fact[][] = [];
 
-  constructor(readonly system: System, private readonly samples: readonly Assignment[][]) {
+  constructor(readonly system: System, private readonly samples: Samples) {
     this.#lexicon = new Lexicon(system);
     const array = system.locations.flatMap(({ variables }) => variables).find((v) =>
       v.indexWidth > 0
@@ -43,13 +44,22 @@ class Inference {
   }
 
   attempts(): Attempt[] {
-    return [
-      { richness: Richness.plain },
-      ...this.#cells ? [{ richness: Richness.plain, cells: true }] : [],
-      { richness: Richness.relational, polynomial: true },
-      { richness: Richness.guarded },
-      ...this.#cells ? [{ richness: Richness.guarded, cells: true }] : [],
-    ];
+    const { plain, relational, guarded } = Richness;
+    const attempts: Attempt[] = [{ richness: plain }, { richness: relational }, {
+      richness: guarded,
+    }];
+    // Phases of linear growth also fit polynomials, but those make for much harder queries.
+    const nonlinear = this.#lexicon.terms.some(isNonlinear);
+    attempts.splice(nonlinear ? 1 : 3, 0, { richness: relational, polynomial: true });
+    if (!this.#cells) return attempts;
+    return [...attempts.toSpliced(1, 0, { richness: plain, cells: true }), {
+      richness: guarded,
+      cells: true,
+    }];
+  }
+
+  diversify(): Task<void> {
+    return diversify(this.system, this.samples, (at) => coincidences(this.#lexicon, at));
   }
 
   /** The guesses of `attempt` that fit the samples. */
@@ -133,12 +143,10 @@ function* infer(
 }
 
 export function* invariants({ system, board, variant }: EngineContext): Task<Answer | undefined> {
-  const values = yield* sampleStates(system, { ...SAMPLES, seed: variant });
-  const samples = values.map((states, at) =>
-    states.map((state) => pairUp(system.locations[at].variables, state))
-  );
+  const inference = new Inference(system, yield* randomSamples(system, variant));
+  yield* within(FIRST_PATIENCE, inference.diversify());
   const proof = yield* infer(
-    new Inference(system, samples),
+    inference,
     (text) => board.status(text),
     (found) => board.addInvariants(found),
   );

@@ -2,9 +2,10 @@
 
 import type { System, Transition } from "../../encode/system.ts";
 import { evaluator } from "../../term/evaluate.ts";
-import type { Assignment, Term, Value } from "../../term/term.ts";
-import { pairUp } from "../../term/walk.ts";
+import type { Assignment, Term } from "../../term/term.ts";
+
 import { AllGuesses, type Guesses, type State } from "./guesses.ts";
+import { statesAfter } from "./samples.ts";
 
 /** Steps taken on from a counterexample: each may save a query. */
 const STEPS_AHEAD = 6;
@@ -64,13 +65,9 @@ export class Knowledge {
 
   /** Admits the state to which `transition` takes `model`, and a few that follow from it. */
   admitSuccessors(transition: Transition, model: Assignment): void {
-    let next: Transition | undefined = transition, state = evaluator(model);
-    for (let steps = this.#runnable ? STEPS_AHEAD : 0; next && steps >= 0; steps--) {
-      const location: System["locations"][number] = this.system.locations[next.target];
-      const values: Map<Term, Value> = pairUp(location.variables, next.values.map(state));
-      state = evaluator(new Map([...model, ...values]));
-      this.admit(next.target, state);
-      next = location.transitions.find(({ guard }) => state(guard) === 1n);
+    const count = this.#runnable ? 1 + STEPS_AHEAD : 1;
+    for (const { at, state } of statesAfter(this.system, transition, model, count)) {
+      this.admit(at, evaluator(new Map([...model, ...state])));
     }
   }
 }

@@ -26,8 +26,8 @@ function* fit(
   return equations;
 }
 
-/** The products of `factors` up to the highest degree that stays within the limit, lowest first. */
-function productsOf(factors: readonly Quantity[], width: number): Quantity[] {
+/** The products of `factors` up to each degree from 2, while they stay within the limit. */
+function* productsOf(factors: readonly Quantity[], width: number): Iterable<Quantity[]> {
   const terms = factors.map(({ term, signed }) => resize(term, width, signed));
   let level = terms.map((term, last) => ({ term, last }));
   const all = [...level];
@@ -35,10 +35,9 @@ function productsOf(factors: readonly Quantity[], width: number): Quantity[] {
     level = level.flatMap(({ term, last }) =>
       terms.slice(last).map((factor, i) => ({ term: mul(term, factor), last: last + i }))
     );
-    if (all.length + level.length > MOST_PRODUCTS) break;
-    all.push(...level);
+    if (all.push(...level) > MOST_PRODUCTS) return;
+    yield all.map(({ term }) => ({ term, signed: false }));
   }
-  return all.map(({ term }) => ({ term, signed: false }));
 }
 
 export function* polynomialFacts(
@@ -52,12 +51,15 @@ export function* polynomialFacts(
   const free = quantities.filter((_, i) =>
     !linear.some(({ pivot, zeros }) => pivot === i && zeros === 0)
   );
-  const products = productsOf(free, width);
-  if (products.length === free.length) return [];
-  return (yield* fit(products, states, width)).solved()
-    .filter(({ zeros }) => zeros === 0)
-    .map(({ row }) => smallest(row, TRUSTED_BITS))
-    .filter(({ largest }) => largest <= LARGEST_FACTOR)
-    .map(({ row }) => equationOf(row, products, width))
-    .map(({ term, cost }) => ({ term, cost: cost + 14 }));
+  for (const products of productsOf(free, width)) {
+    if (products.length >= states.length) break;
+    const facts = (yield* fit(products, states, width)).solved()
+      .filter(({ zeros }) => zeros === 0)
+      .map(({ row }) => smallest(row, TRUSTED_BITS))
+      .filter(({ largest }) => largest <= LARGEST_FACTOR)
+      .map(({ row }) => equationOf(row, products, width));
+    // Higher degrees would mostly give multiples of these.
+    if (facts.length > 0) return facts.map(({ term, cost }) => ({ term, cost: cost + 6 }));
+  }
+  return [];
 }

@@ -1,40 +1,90 @@
-// Bounds that tie a total to a count. If one turn of a loop adds at most 255 to `s` and exactly 1
-// to `i`, then `s - 255 * i` never grows.
+// Quantities that tie a total to a count. If one turn of a loop adds at most 255 to `s` and exactly
+// 1 to `i`, then `s - 255 * i` never grows; if it adds exactly 2, the final `s` is known throughout.
 
-import type { Location } from "../../encode/system.ts";
-import { ite, sub } from "../../term/build.ts";
+import type { System } from "../../encode/system.ts";
+import { add, constant, mul, sub } from "../../term/build.ts";
 import { type Bounds, boundsOf, typeBounds } from "../../term/rewrite/bounds.ts";
 import type { Term } from "../../term/term.ts";
 import { magnitude, type Quantity, type Sum } from "./quantity.ts";
 
-/** `value - variable`, with the choices in `value` kept on top, where bounds can see them. */
-function change(value: Term, variable: Term, depth: number): Term {
-  if (value.op !== "ite" || depth === 0) return sub(value, variable);
-  const [condition, then, otherwise] = value.args;
-  return ite(condition, change(then, variable, depth - 1), change(otherwise, variable, depth - 1));
-}
+const MOST_GUESSED_RATES = 4;
 
-/** Sums of two of `quantities` that the loop at `at` may keep from growing. */
-export function rateSums(location: Location, at: number, quantities: readonly Quantity[]): Sum[] {
-  const loop = location.transitions.find(({ target }) => target === at);
-  const changes = new Map<Quantity, Bounds>();
-  for (const quantity of quantities) {
-    const { term } = quantity, value = loop?.values[location.variables.indexOf(term)];
-    const bounds = value && boundsOf(change(value, term, 4), true, 6);
-    if (bounds && bounds !== typeBounds(term.width, true)) changes.set(quantity, bounds);
+/** How the variables change in a step. Setting one to a constant does not count. */
+export class Rates {
+  /** For each variable, the bounds of each change that is neither zero nor unbounded. */
+  readonly #changes: Map<Term, Bounds[]> = new Map();
+  /** Variables with a change that their type alone does not bound. */
+  readonly #irregular: Set<Term> = new Set();
+
+  constructor({ locations }: System) {
+    for (const { target, values } of locations.slice(1).flatMap(({ transitions }) => transitions)) {
+      locations[target].variables.forEach((variable, i) => {
+        if (variable.indexWidth === 0 && variable.width > 1) this.#note(variable, values[i], 5);
+      });
+    }
   }
-  const sums: Sum[] = [];
-  for (const [count, [step, other]] of changes) {
-    if (step !== other || step === 0n) continue;
-    const [size, direction] = [magnitude(step), step < 0n ? -1n : 1n];
-    for (const [total, [least, greatest]] of changes) {
-      if (total === count) continue;
-      for (const [sign, rate] of [[1n, greatest], [-1n, -least]]) {
-        if (rate !== 0n && size !== magnitude(rate)) {
-          sums.push([[sign * size, total], [-rate * direction, count]]);
+
+  #note(variable: Term, value: Term, depth: number): void {
+    if (value === variable || value.op === "const") return;
+    if (value.op === "ite" && depth > 0) {
+      for (const arm of value.args.slice(1)) this.#note(variable, arm, depth - 1);
+      return;
+    }
+    const bounds = boundsOf(sub(value, variable), true, 6);
+    if (bounds === typeBounds(variable.width, true)) this.#irregular.add(variable);
+    else this.#changes.set(variable, [...this.#changes.get(variable) ?? [], bounds]);
+  }
+
+  /** The one constant by which `variable` changes, if it is a counter. */
+  #stepOf(variable: Term): bigint | undefined {
+    const steps = new Set(this.#changes.get(variable)?.flat());
+    return steps.size === 1 ? [...steps][0] : undefined;
+  }
+
+  /** Sums of a total and counts that may stay bounded. `constants` are guesses at unknown rates. */
+  sums(quantities: readonly Quantity[], constants: readonly bigint[]): Sum[] {
+    const counts = quantities.filter(({ term }) => this.#stepOf(term));
+    const guessed = [...new Set(constants.map(magnitude))].filter((rate) => rate > 1n)
+      .sort((a, b) => Number(b - a)).slice(0, MOST_GUESSED_RATES);
+    const sums: Sum[] = [];
+    for (const count of counts) {
+      const step = this.#stepOf(count.term)!, direction = step < 0n ? -1n : 1n;
+      for (const total of quantities.filter((other) => other !== count)) {
+        const known = this.#changes.get(total.term)?.flat() ?? [];
+        if (known.length === 0 && !this.#irregular.has(total.term)) continue;
+        // An inner loop adds to the total too, and the turns that it has taken are another count.
+        const inner = this.#stepOf(total.term)
+          ? counts.filter((c) => c !== count && c !== total)
+          : [];
+        const unknown = this.#irregular.has(total.term) || inner.length > 0 ? guessed : [];
+        for (const rate of new Set([...known, ...unknown, ...unknown.map((rate) => -rate)])) {
+          if (rate === 0n || magnitude(rate) === magnitude(step)) continue;
+          for (const sign of [1n, -1n]) {
+            const sum: Sum = [[sign * magnitude(step), total], [-sign * rate * direction, count]];
+            const turns = inner.map((
+              other,
+            ): Sum => [...sum, [-sign * magnitude(step) * this.#stepOf(total.term)!, other]]);
+            sums.push(sum, ...turns.slice(0, 2));
+          }
         }
       }
     }
+    return sums;
   }
-  return sums;
+
+  /** What counters will hold when another, `i`, reaches the `n` of a predicate `i < n`. */
+  finalValues(quantities: readonly Quantity[], predicates: readonly Term[]): Quantity[] {
+    return predicates.filter(({ op, args }) =>
+      (op === "slt" || op === "ult") && this.#stepOf(args[0]) === 1n
+    )
+      .flatMap(({ args: [count, end] }) =>
+        quantities.flatMap(({ term, signed }) => {
+          const step = this.#stepOf(term);
+          if (
+            !step || term === count || term.width !== count.width || magnitude(step) === 1n
+          ) return [];
+          return { term: add(term, mul(sub(end, count), constant(step, term.width))), signed };
+        })
+      );
+  }
 }

@@ -12,13 +12,19 @@ export class Residues implements Guesses {
   #first: bigint | undefined;
   #changedBits: bigint = 0n;
   #stride: bigint = 0n;
+  #asked: boolean = false;
+  #setbacks: number = 0;
 
   constructor(private readonly quantity: Quantity) {}
 
   admit(state: State): void {
     const value = numberIn(state, this.quantity);
     this.#first ??= value;
-    this.#changedBits |= value ^ this.#first;
+    const changed = this.#changedBits | (value ^ this.#first);
+    // Bits that give way one after another are those of a growing number.
+    this.#changedBits = this.#asked && changed !== this.#changedBits && ++this.#setbacks > 2
+      ? -1n
+      : changed;
     // C's remainder follows the sign, so only a remainder of zero survives a change of sign.
     this.#stride = gcd(this.#stride, value - this.#first);
     if (value < 0n !== this.#first < 0n) this.#stride = gcd(this.#stride, value);
@@ -26,6 +32,7 @@ export class Residues implements Guesses {
 
   *facts(): Iterable<Fact> {
     const { term, signed } = this.quantity, { width } = term, first = this.#first!;
+    this.#asked = true;
     if (this.#stride === 0n) return;
     // Fixed bits at either end are a range or an equation modulo 2^k, which others state better.
     const changed = this.#changedBits & mask(width),

@@ -7,7 +7,7 @@ import { signedSums, UpperBound } from "./bounds.ts";
 import type { CellWords } from "./cells.ts";
 import { AllGuesses, Candidates, type Fact, Guarded, type Guesses } from "./guesses.ts";
 import type { Quantity, Sum } from "./quantity.ts";
-import { rateSums } from "./rates.ts";
+
 import { Residues } from "./residues.ts";
 import type { Lexicon } from "./vocabulary.ts";
 
@@ -39,8 +39,17 @@ function variationsOf(predicates: readonly Term[], lexicon: Lexicon): Fact[] {
 
 function equationsAmong(quantities: readonly Quantity[]): Guesses[] {
   const atoms = quantities.filter(({ term }) => !isLinear(term)).slice(0, MOST_FOR.equations);
-  return [...new Set(atoms.map(({ term }) => term.width))]
+  return [...new Set(atoms.map(({ term }) => term.width))].filter((width) => width > 1)
     .map((width) => new Affine(atoms.filter(({ term }) => term.width <= width), width));
+}
+
+/** The guesses that a variable has a single value, a narrow range or a tie to others. */
+export function coincidences(lexicon: Lexicon, at: number): Guesses {
+  const { variables } = lexicon.vocabularies[at];
+  const ranges = [...signedSums(variables, 1)].map((sum) =>
+    new UpperBound(sum, lexicon.thresholds)
+  );
+  return new AllGuesses([...equationsAmong(variables), ...ranges]);
 }
 
 /** The guesses for location `at`. */
@@ -50,7 +59,7 @@ export function guessesFor(
   richness: number,
   cell?: CellWords,
 ): Guesses[] {
-  const { variables, expressions, predicates, unchanged, goals } = lexicon.vocabularies[at];
+  const { variables, expressions, pieces, predicates, unchanged, goals } = lexicon.vocabularies[at];
   const bounds = (sums: Iterable<Sum>): Guesses[] =>
     [...sums].map((sum) => new UpperBound(sum, lexicon.thresholds));
   const relations = (quantities: readonly Quantity[], size: number, most: number): Guesses[] =>
@@ -63,7 +72,7 @@ export function guessesFor(
   const comparisons = variationsOf(predicates, lexicon);
   const quantities = richness > Richness.plain ? [...variables, ...expressions] : variables;
   const basics = (mostForPairs: number): Guesses[] => [
-    ...equationsAmong(quantities),
+    ...equationsAmong(richness > Richness.plain ? [...quantities, ...pieces] : quantities),
     ...bounds(signedSums(quantities, 1)),
     ...relations(quantities, 2, mostForPairs),
     new Candidates(comparisons),
@@ -72,12 +81,12 @@ export function guessesFor(
   const guesses = [
     ...basics(MOST_FOR.pairs),
     ...variables.map((variable) => new Residues(variable)),
-    new Candidates(goals.map((term) => ({ term, cost: 10 }))),
+    new Candidates(goals.map((term) => ({ term, cost: 30 }))),
   ];
   if (richness >= Richness.relational) {
     guesses.push(
       ...relations(quantities, 3, MOST_FOR.triples),
-      ...bounds(rateSums(lexicon.system.locations[at], at, variables)),
+      ...bounds(lexicon.rates.sums(variables.slice(0, MOST_FOR.pairs), lexicon.constants)),
     );
   }
   if (richness >= Richness.guarded && variables.length <= MOST_FOR.guarded) {

@@ -6,8 +6,9 @@ import { toSigned } from "../../term/bits.ts";
 import { eq, isConstant, not } from "../../term/build.ts";
 import { isFloatOp } from "../../term/evaluate.ts";
 import type { Term } from "../../term/term.ts";
-import { pairUp, postOrder, substitution, variablesOf } from "../../term/walk.ts";
+import { disjuncts, pairUp, postOrder, substitution, variablesOf } from "../../term/walk.ts";
 import type { Quantity } from "./quantity.ts";
+import { Rates } from "./rates.ts";
 
 /** Terms with more nodes than this are too particular to guess with. */
 const LARGEST_TERM = 60;
@@ -19,6 +20,8 @@ export interface Vocabulary {
   readonly variables: readonly Quantity[];
   /** What the program compares, other than variables and constants. */
   readonly expressions: readonly Quantity[];
+  /** Quotients, remainders and bits of variables that the location computes. */
+  readonly pieces: readonly Quantity[];
   /** Comparisons, the location's own first. */
   readonly predicates: readonly Term[];
   /** That a variable still has the value with which the location is first entered. */
@@ -52,6 +55,10 @@ export function over(variables: readonly Term[], terms: Iterable<Term>): Term[] 
     !isConstant(term) && isSmall(term) &&
     variablesOf([term]).every((variable) => known.has(variable))
   );
+}
+
+function isPiece({ op, args }: Term): boolean {
+  return op === "extract" || (/^[us](div|rem)$/.test(op) && isConstant(args[1]));
 }
 
 function comparisonsIn(terms: readonly Term[]): Term[] {
@@ -117,6 +124,7 @@ export class Lexicon {
   /** The compared constants themselves. */
   readonly constants: readonly bigint[];
   readonly terms: readonly Term[];
+  readonly rates: Rates;
   readonly #signed: Map<Term, boolean>;
 
   constructor(readonly system: System) {
@@ -135,17 +143,28 @@ export class Lexicon {
       Number(a - b)
     );
     const predicates = predicatesOf(system);
-    this.vocabularies = system.locations.map(({ variables, failures }, at) => ({
-      variables: variables.filter((v) => v.indexWidth === 0 && v.width > 1 && !system.floats.has(v))
-        .map((term) => this.quantity(term)),
-      expressions: this.#expressionsIn(predicates[at]),
-      predicates: [
-        ...predicates[at],
-        ...variables.filter((v) => v.indexWidth === 0 && v.width === 1),
-      ],
-      unchanged: entryEquations(system, at),
-      goals: over(variables, failures.map(({ guard }) => not(guard))),
-    }));
+    this.rates = new Rates(system);
+    this.vocabularies = system.locations.map((location, at) => {
+      const { variables, failures } = location;
+      const scalars = variables.filter((v) => v.indexWidth === 0 && !system.floats.has(v));
+      const numbers = scalars.filter(({ width }) => width > 1).map((term) => this.quantity(term));
+      const expressions = [
+        ...this.#expressionsIn(predicates[at]),
+        ...this.rates.finalValues(numbers, predicates[at]),
+      ];
+      const pieces = over(variables, postOrder(termsOf(location)).filter(isPiece));
+      return {
+        variables: numbers,
+        expressions: expressions.slice(0, MOST_EXPRESSIONS),
+        pieces: pieces.slice(0, MOST_EXPRESSIONS).map((term) => ({
+          term,
+          signed: term.op[0] === "s",
+        })),
+        predicates: [...predicates[at], ...scalars.filter(({ width }) => width === 1)],
+        unchanged: entryEquations(system, at),
+        goals: over(variables, failures.flatMap(({ guard }) => disjuncts(guard).map(not))),
+      };
+    });
   }
 
   quantity(term: Term): Quantity {
@@ -164,6 +183,6 @@ export class Lexicon {
       term.args.length === 0 ||
       ((term.op === "sext" || term.op === "zext") && isPlain(term.args[0]));
     return [...new Set(bare)].filter((term) => !isPlain(term) && term.op !== "ite")
-      .slice(0, MOST_EXPRESSIONS).map((term) => this.quantity(term));
+      .map((term) => this.quantity(term));
   }
 }

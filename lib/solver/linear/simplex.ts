@@ -2,7 +2,7 @@
 // Dutertre and de Moura (CAV 2006). Unknowns outside the basis sit on integers and each row has
 // one denominator, so that all arithmetic is on integers.
 
-import { addInto, type Coefficients, gcd, type Unknown } from "./expression.ts";
+import { addInto, type Coefficients, gcd, type Linear, type Unknown } from "./expression.ts";
 
 /** A bound, and the caller's name for why it holds; a negative name is never reported. */
 export interface Limit {
@@ -88,6 +88,28 @@ export class Simplex {
   /** The value of `unknown` in the solution, as a fraction. */
   value(unknown: Unknown): { readonly numerator: bigint; readonly denominator: bigint } {
     return this.#column(unknown);
+  }
+
+  /** The value of `expression` in a solution in which its unknowns are integers. */
+  integerValue({ coefficients, offset }: Linear): bigint {
+    for (const [unknown, factor] of coefficients) {
+      const { numerator, denominator } = this.#column(unknown);
+      offset += factor * (numerator / denominator);
+    }
+    return offset;
+  }
+
+  /**
+   * For an unknown with a fractional value, that unknown less the whole parts of its row. This is
+   * fractional too, and often confined where the unknown is not: `x / 3` against `(x + 1) / 3`.
+   */
+  fractionalPart(unknown: Unknown): Linear["coefficients"] {
+    const { row, denominator } = this.#column(unknown), sum = new Map([[unknown, 1n]]);
+    for (const [column, coefficient] of row!) {
+      const parts = this.declaration(column.unknown).sum ?? new Map([[column.unknown, 1n]]);
+      addInto(sum, parts, -(coefficient / denominator));
+    }
+    return sum;
   }
 
   /** Finds a solution, or returns the reasons of bounds that contradict each other. */

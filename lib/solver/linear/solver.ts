@@ -2,7 +2,7 @@
 // refutes them or finds a point, and fractions and products are split until the point is real.
 // Orderings among sums, which take a circuit many conflicts for every bit, take a few pivots.
 
-import { HIGH, type Literal } from "../../circuit/aig.ts";
+import type { Literal } from "../../circuit/aig.ts";
 import { Cnf } from "../../circuit/cnf.ts";
 import { Cdcl } from "../../sat/cdcl.ts";
 import { sliceOver, type Task } from "../../support/task.ts";
@@ -10,13 +10,17 @@ import { wrap } from "../../term/bits.ts";
 import { evaluator } from "../../term/evaluate.ts";
 import type { Assignment, Term, Value } from "../../term/term.ts";
 import type { Decision } from "../decision.ts";
-import { floorDivide, type Linear, number, plus, times, type Unknown } from "./expression.ts";
+import { floorDivide, type Linear, type Unknown } from "./expression.ts";
+import { refineProducts } from "./products.ts";
 import { Simplex } from "./simplex.ts";
 import { Theory } from "./theory.ts";
 import { Translator } from "./translate.ts";
 
 /** Splitting need not end soon, so a query gives up after this many splits. */
 const MOST_SPLITS = 60;
+
+/** An unknown with no more values than this is split by itself. */
+const FEW_VALUES = 4n;
 
 export class LinearSolver {
   readonly #theory: Theory = new Theory();
@@ -45,10 +49,10 @@ export class LinearSolver {
       if (conflict) sat.addClause(conflict.map((literal) => cnf.literal(literal ^ 1)));
       else if (this.#splitFraction(unknowns, simplex)) splits++;
       else {
-        const valueOf = (expression: Linear): bigint => pointValue(expression, simplex);
+        const valueOf = (expression: Linear): bigint => simplex.integerValue(expression);
         const model = this.#model(unknowns, valueOf), value = evaluator(model);
         if (formulas.every((formula) => value(formula) === 1n)) return { model };
-        if (!this.#refineProducts(unknowns, simplex)) return undefined;
+        if (!refineProducts(theory, unknowns, simplex)) return undefined;
         splits += 3;
       }
     }
@@ -112,51 +116,12 @@ export class LinearSolver {
       }
     }
     if (best === undefined) return false;
-    const { numerator, denominator } = simplex.value(best);
-    this.#theory.split(best, floorDivide(numerator, denominator));
+    const theory = this.#theory;
+    const sum = narrowest > FEW_VALUES ? simplex.fractionalPart(best) : undefined;
+    const unknown = sum ? theory.factored(sum).unknown : best;
+    const { numerator, denominator } = simplex.value(unknown);
+    theory.split(unknown, floorDivide(numerator, denominator), best);
     return true;
-  }
-
-  /**
-   * For each product that the point gets wrong, states the sign of (a - p) * (b - q) around a few
-   * (p, q): the corners of the factors' bounds, zero and one, and the point itself.
-   */
-  #refineProducts(unknowns: Set<Unknown>, simplex: Simplex): boolean {
-    const theory = this.#theory, { aig } = theory;
-    let refined = false;
-    for (const unknown of unknowns) {
-      const { factors, bounds } = theory.unknowns[unknown];
-      if (!factors) continue;
-      const product: Linear = { coefficients: new Map([[unknown, 1n]]), offset: 0n, bounds };
-      const [a, b] = factors, [x, y, z] = [a, b, product].map((part) => pointValue(part, simplex));
-      if (x * y === z) continue;
-      const [ps, qs] = factors.map((factor) => {
-        const here = pointValue(factor, simplex);
-        return [...simplex.bounds(theory.factored(factor.coefficients).unknown), 0n, 1n, -1n, here];
-      });
-      // The pairs whose plane has the point on its wrong side; the last of them is the point.
-      const violated = ps.flatMap((p) => qs.map((q) => [p, q])).filter(([p, q]) => {
-        const exact = (x - p) * (y - q), claimed = z - p * y - q * x + p * q;
-        return claimed !== 0n && exact * claimed <= 0n;
-      });
-      for (const [p, q] of violated.slice(0, 2)) {
-        const plane = plus(plus(times(b, p), a, q), number(-p * q));
-        const sides = (factor: Linear, at: bigint): Literal[] => [
-          theory.atMost(factor, number(at)),
-          theory.atMost(number(at), factor),
-        ];
-        let lemma = HIGH;
-        sides(a, p).forEach((first, i) =>
-          sides(b, q).forEach((second, j) => {
-            const sign = i === j ? theory.atMost(plane, product) : theory.atMost(product, plane);
-            lemma = aig.and(lemma, aig.or(aig.and(first, second) ^ 1, sign));
-          })
-        );
-        theory.define(unknown, lemma);
-        refined = true;
-      }
-    }
-    return refined;
   }
 
   #model(unknowns: Set<Unknown>, valueOf: (expression: Linear) => bigint): Assignment {
@@ -179,12 +144,4 @@ export class LinearSolver {
     for (const [array, cells] of arrays) model.set(array, { rest: 0n, cells });
     return model;
   }
-}
-
-function pointValue({ coefficients, offset }: Linear, simplex: Simplex): bigint {
-  for (const [unknown, factor] of coefficients) {
-    const { numerator, denominator } = simplex.value(unknown);
-    offset += factor * (numerator / denominator);
-  }
-  return offset;
 }

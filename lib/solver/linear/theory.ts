@@ -59,9 +59,9 @@ export class Theory {
     this.unknowns[owner].attached.push(definition);
   }
 
-  /** Has the search decide whether `unknown` is at most `limit`. */
-  split(unknown: Unknown, limit: bigint): void {
-    this.unknowns[unknown].attached.push(this.#atom(unknown, limit));
+  /** Has the search decide whether `unknown` is at most `limit`, whenever `owner` matters. */
+  split(unknown: Unknown, limit: bigint, owner: Unknown = unknown): void {
+    this.unknowns[owner].attached.push(this.#atom(unknown, limit));
   }
 
   /** The bounds that follow from those of the unknowns alone. */

@@ -1,0 +1,71 @@
+// Reachable states to guess from. Random runs seldom pass a narrow assumption in many ways, and
+// few samples breed false guesses, so the solver adds first steps that contradict the guesses.
+
+import type { System, Transition } from "../../encode/system.ts";
+import { Prover } from "../../solver/prover.ts";
+import type { Task } from "../../support/task.ts";
+import { allOf, not } from "../../term/build.ts";
+import { evaluator } from "../../term/evaluate.ts";
+import type { Assignment, Term } from "../../term/term.ts";
+import { pairUp, substitution } from "../../term/walk.ts";
+import { sampleStates } from "../simulation/sample.ts";
+import type { Guesses } from "./guesses.ts";
+
+/** By location. */
+export type Samples = Assignment[][];
+
+const RANDOM = { perLocation: 100, milliseconds: 25 };
+const MOST_FIRST_STEPS = 16, STEPS_AFTER_FIRST = 24;
+
+/** The states that follow `transition` from `model`, whose other values serve as later inputs. */
+export function* statesAfter(
+  system: System,
+  transition: Transition,
+  model: Assignment,
+  count: number,
+): Iterable<{ at: number; state: Assignment }> {
+  let next: Transition | undefined = transition, value = evaluator(model);
+  for (; next && count > 0; count--) {
+    const at: number = next.target, { variables, transitions } = system.locations[at];
+    const state = pairUp(variables, next.values.map(value));
+    yield { at, state };
+    value = evaluator(new Map([...model, ...state]));
+    next = transitions.find(({ guard }) => value(guard) === 1n);
+  }
+}
+
+export function* randomSamples(system: System, seed: number): Task<Samples> {
+  const values = yield* sampleStates(system, { ...RANDOM, seed });
+  return values.map((states, at) =>
+    states.map((state) => pairUp(system.locations[at].variables, state))
+  );
+}
+
+/** Adds runs whose first step contradicts what `guessesAt` makes of the samples so far. */
+export function* diversify(
+  system: System,
+  samples: Samples,
+  guessesAt: (at: number) => Guesses,
+): Task<void> {
+  const prover = new Prover();
+  try {
+    for (const transition of system.locations[0].transitions) {
+      const { target, guard, values } = transition, guesses = guessesAt(target);
+      const after: (term: Term) => Term = substitution(
+        pairUp(system.locations[target].variables, values),
+      );
+      for (const sample of samples[target]) guesses.admit(evaluator(sample));
+      for (let round = 0; round < MOST_FIRST_STEPS; round++) {
+        const believed = allOf([...guesses.facts()].map(({ term }) => after(term)));
+        const { model } = yield* prover.check([guard, not(believed)]);
+        if (!model) break;
+        for (const { at, state } of statesAfter(system, transition, model, STEPS_AFTER_FIRST)) {
+          samples[at].push(state);
+          if (at === target) guesses.admit(evaluator(state));
+        }
+      }
+    }
+  } finally {
+    prover.dispose();
+  }
+}
