@@ -16,6 +16,9 @@ const PACKAGES: readonly string[] = ["cadical-wasm", "yaml"];
 const WORKER = /new URL\(\s*"([^"]+)\.ts",\s*import\.meta\.url,?\s*\)/g;
 const PACKAGE_FILE = /import\.meta\.resolve\("([^"]+)"\)/g;
 
+/** Deno reads all that a literal `import()` could load, at the start of each thread. */
+const LAZY_IMPORT = /\bimport\(("[^"]+")\)/g;
+
 /** The solver's test for Node. Merely making it loads Deno's Node layer: 30 ms in each thread. */
 const NODE_TEST = /(ENVIRONMENT_IS_NODE =) globalThis\.process.*;/;
 
@@ -53,11 +56,10 @@ function licences(): string {
   }).join("");
 }
 
-/** Replaces `folder` by the bundle. Returns the scripts that threads start from, main.js first. */
-export async function bundle(folder: string): Promise<string[]> {
+/** Replaces the contents of `folder` by the bundle, which starts from main.js. */
+export async function bundle(folder: string): Promise<void> {
   const entries = [join(ROOT, "main.ts"), ...workerModules()];
-  const scripts = entries.map((entry) => join(folder, basename(entry).replace(/ts$/, "js")));
-  if (new Set(scripts).size < scripts.length) {
+  if (new Set(entries.map((entry) => basename(entry))).size < entries.length) {
     throw new Error("two workers have the same file name");
   }
 
@@ -71,7 +73,9 @@ export async function bundle(folder: string): Promise<string[]> {
     }
     Deno.mkdirSync(folder, { recursive: true });
     for (const file of filesIn(folder)) Deno.removeSync(file);
-    await deno("bundle", "--quiet", "--code-splitting", "--outdir", folder, ...filesIn(stubs));
+    // For Deno as the platform, every chunk would import node:module, which takes 30 ms to load.
+    const flags = ["--quiet", "--code-splitting", "--platform=browser", "--external=node:*"];
+    await deno("bundle", ...flags, "--outdir", folder, ...filesIn(stubs));
   } finally {
     Deno.removeSync(stubs, { recursive: true });
   }
@@ -85,11 +89,11 @@ export async function bundle(folder: string): Promise<string[]> {
         Deno.copyFileSync(source, join(folder, basename(specifier)));
         return `${beside(specifier)}.href`;
       })
+      .replace(LAZY_IMPORT, "import(String($1))")
       .replace(NODE_TEST, "$1 false;");
     Deno.writeTextFileSync(file, code);
   }
   Deno.writeTextFileSync(join(folder, "THIRD-PARTY-LICENSES.txt"), licences());
-  return scripts;
 }
 
 if (import.meta.main) await bundle(resolve(Deno.args[0]));

@@ -23,15 +23,14 @@ if (!TARGETS.includes(target)) {
 // Outside the checkout, no package.json or node_modules can find its way into the executable.
 const folder = Deno.makeTempDirSync({ prefix: "nobound-" });
 try {
-  const [main, ...workers] = await bundle(folder);
-  const assets = filesIn(folder).filter((file) => !file.endsWith(".js"));
+  await bundle(folder);
   console.log(
     await deno(
       "compile",
       ...["--no-config", "--no-check", "--no-remote", "--no-npm", ...PERMISSIONS],
-      ...[...workers, ...assets].flatMap((file) => ["--include", file]),
+      ...filesIn(folder).flatMap((file) => ["--include", file]),
       ...["--target", target, "--output", resolve(values.output ?? join(ROOT, "dist/nobound"))],
-      main,
+      join(folder, "main.js"),
     ),
   );
 } finally {

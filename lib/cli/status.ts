@@ -1,5 +1,6 @@
 // Lines at the foot of the terminal that are redrawn while a command runs.
 
+import { after } from "../support/timer.ts";
 import { printable, write } from "./output.ts";
 
 const REDRAW_MILLISECONDS = 200;
@@ -7,16 +8,16 @@ const REDRAW_MILLISECONDS = 200;
 /** Draws on stderr, and only if that is a terminal. */
 export class StatusLines {
   #height: number = 0;
-  #timer: ReturnType<typeof setTimeout> | undefined;
+  #cancel: (() => void) | undefined;
 
   /** Shows what `lines` returns, from `delay` milliseconds on. */
   start(lines: () => readonly string[], delay: number): void {
     if (!Deno.stderr.isTerminal() || Deno.env.get("TERM") === "dumb") return;
     const redraw = (): void => {
       this.#draw(lines());
-      this.#timer = setTimeout(redraw, REDRAW_MILLISECONDS);
+      this.#cancel = after(REDRAW_MILLISECONDS, redraw);
     };
-    this.#timer = setTimeout(redraw, delay);
+    this.#cancel = after(delay, redraw);
   }
 
   /** Makes room for other output; the lines come back with the next redraw. */
@@ -25,7 +26,7 @@ export class StatusLines {
   }
 
   stop(): void {
-    clearTimeout(this.#timer);
+    this.#cancel?.();
     this.erase();
   }
 

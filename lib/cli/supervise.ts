@@ -2,6 +2,7 @@
 // then stays free to show progress and to honour the timeout and Ctrl-C, whatever the worker does.
 
 import type { Progress } from "../api/options.ts";
+import { after } from "../support/timer.ts";
 import type { Invocation } from "./arguments.ts";
 import { type Inputs, type JobName, loadJob, type Reply, type Request, searchOf } from "./job.ts";
 import { note, onInterrupt, type Output } from "./output.ts";
@@ -59,9 +60,11 @@ export async function supervise<Name extends JobName>(
   }).catch(reject);
 
   if (timeout !== undefined) {
-    const giveUp = (): unknown =>
-      setTimeout(() => resolve(undefined), input ? GRACE_MILLISECONDS : 0);
-    setTimeout(giveUp, Math.max(0, 1000 * timeout - performance.now()) + 1);
+    const giveUp = (): void => resolve(undefined);
+    after(
+      1000 * timeout - performance.now() + 1,
+      () => after(input ? GRACE_MILLISECONDS : 0, giveUp),
+    );
   }
   const output = await promise.finally(stop);
   return output ??

@@ -1,5 +1,6 @@
 // Checks one task of a batch in a process of its own, so that its crash is nobody else's.
 
+import { after } from "../../support/timer.ts";
 import type { Violation } from "../../verify/result.ts";
 import { INTERRUPTED } from "../output.ts";
 import { PERMISSIONS } from "../permissions.ts";
@@ -49,9 +50,9 @@ export async function runTask(
     stderr: "piped",
     signal,
   }).spawn();
-  const overrun = setTimeout(() => child.kill("SIGKILL"), 1000 * (timeout + OVERRUN_SECONDS));
+  const spare = after(1000 * (timeout + OVERRUN_SECONDS), () => child.kill("SIGKILL"));
   const output = await child.output();
-  clearTimeout(overrun);
+  spare();
   if (signal.aborted || output.code === INTERRUPTED.SIGINT) return undefined;
 
   const seconds = Math.round(performance.now() - began) / 1000;
