@@ -1,7 +1,6 @@
 // A C file that, built with the program, feeds it the inputs of a failing run.
 
-import type { Check, Input } from "../program/program.ts";
-import { readCell } from "../term/array_value.ts";
+import type { Check, Input, Outside } from "../program/program.ts";
 import type { Value } from "../term/term.ts";
 import * as support from "./harness_support.ts";
 import { cLiteral, commentText, cType, isIdentifier, shellWord } from "./literals.ts";
@@ -22,6 +21,9 @@ export interface HarnessOptions {
 }
 
 const LINE_WIDTH = 96;
+/** Variables that the C library defines. */
+const OF_THE_LIBRARY = /^(_*(std(in|out|err)p?|environ|errno)|opt(arg|ind|err|opt)|_IO_.*)$/;
+const NOTHING: Outside = { functions: new Set(), variables: new Map(), parameters: [] };
 const FOR_EVER = 2n ** 64n - 1n;
 
 function typeOf({ variable, interpretation }: Input): string {
@@ -29,11 +31,7 @@ function typeOf({ variable, interpretation }: Input): string {
 }
 
 function literal({ variable, interpretation }: Input, value: Value = 0n): string {
-  if (typeof value === "bigint") return cLiteral(value, variable.width, interpretation);
-  const indices = [...value.cells.keys()].sort((a, b) => a < b ? -1 : 1);
-  const cell = (at: bigint): string =>
-    cLiteral(readCell(value, at), variable.width, interpretation);
-  return list(indices.map((at) => `[${at}] = ${cell(at)}`));
+  return cLiteral(value as bigint, variable.width, interpretation);
 }
 
 /** An initialiser, on several lines if it is long. */
@@ -74,20 +72,89 @@ function reader(declarator: string, { input, repeats }: Channel): string {
 `;
 }
 
-function firstValue({ input, repeats }: Channel): string {
-  return literal(input, repeats[0]?.values[0]);
+/** The values of `channel`, of which there are few. */
+function valuesOf({ repeats }: Channel): Value[] {
+  return repeats.flatMap(({ values, times }) => Array(Number(times)).fill(values).flat());
+}
+
+/** An object of `size` bytes, called `name`, that holds the `parts`; little-endian. */
+function image(name: string, size: number, parts: readonly Channel[]): string {
+  const bytes = new Map<number, bigint>();
+  for (const { input: { variable, part }, repeats } of parts) {
+    const put = (row: number, cell: bigint): void => {
+      const start = part!.offset + row * part!.stride;
+      for (let at = 0; 8 * at < variable.width && start + at < size; at++) {
+        bytes.set(start + at, cell >> BigInt(8 * at) & 255n);
+      }
+    };
+    const value = repeats[0]?.values[0] ?? 0n;
+    if (typeof value === "bigint") put(0, value);
+    else {
+      for (let row = 0; value.rest !== 0n && row < part!.rows; row++) put(row, value.rest);
+      for (const [row, cell] of value.cells) if (row < part!.rows) put(Number(row), cell);
+    }
+  }
+  const items = [...bytes].filter(([, byte]) => byte !== 0n).sort(([a], [b]) => a - b)
+    .map(([at, byte]) => `[${at}] = ${byte}`);
+  return `unsigned char ${name}[${size || 1}] __attribute__((aligned(16))) = ${list(items)};\n`;
+}
+
+/** Definitions of the variables that the program only declares. */
+function variables({ variables }: Outside, channels: readonly Channel[]): string[] {
+  const own = [...variables].filter(([name]) => isIdentifier(name) && !OF_THE_LIBRARY.test(name));
+  return own.map(([name, size]) => {
+    const whole = channels.find(({ input, repeats }) =>
+      input.name === name && !input.part && repeats[0]
+    );
+    if (!whole) {
+      return image(
+        name,
+        size,
+        channels.filter(({ input }) => input.part?.object === name),
+      );
+    }
+    return `${typeOf(whole.input)} ${name} = ${
+      literal(whole.input, whole.repeats[0].values[0])
+    };\n`;
+  });
 }
 
 /** Calls `entry` before any `main` that the program may have. */
-function caller(entry: string, parameters: readonly Channel[]): string {
-  const types = parameters.map(({ input }) => typeOf(input)).join(", ") || "void";
-  return `void ${entry}(${types});
+function caller(entry: string, { parameters }: Outside, channels: readonly Channel[]): string {
+  const scalars = new Map(
+    channels.filter(({ input }) => input.source === "parameter")
+      .map((channel) => [channel.input.name, { ...channel, values: valuesOf(channel) }]),
+  );
+  const targets: string[] = [];
+  const passed = parameters.map(({ name, bytes }, at) => {
+    if (bytes === undefined) {
+      const { input, values } = scalars.get(name)!;
+      return { type: typeOf(input), value: literal(input, values.shift()) };
+    }
+    const parts = channels.filter(({ input }) => input.part?.object === name);
+    targets.push(`static ${image(`target${at}`, bytes, parts)}`);
+    return { type: "void *", value: `target${at}` };
+  });
+  return `${targets.join("")}void ${entry}(${passed.map(({ type }) => type).join(", ") || "void"});
 __attribute__((weak)) int main(void) { return 0; }
 __attribute__((constructor(65535))) static void enter(void) {
-  ${entry}(${parameters.map(firstValue).join(", ")});
+  ${entry}(${passed.map(({ value }) => value).join(", ")});
   leave("${entry} has returned");
 }
 `;
+}
+
+/** Definitions of the functions that give inputs, and of those that are taken to do nothing. */
+function functions({ functions }: Outside, calls: readonly Channel[]): string[] {
+  const idle = functions.difference(new Set(calls.map(({ input }) => input.name)));
+  return [
+    ...calls.map((channel) =>
+      channel.input.name === "time"
+        ? `static ${reader("next_time", channel)}${support.TIME}`
+        : reader(channel.input.name, channel)
+    ),
+    ...[...idle].filter(isIdentifier).map((name) => `void ${name}(void) {}\n`),
+  ];
 }
 
 function heading(check: Check, command: readonly string[], complete: boolean): string {
@@ -110,11 +177,15 @@ export async function writeHarness(
   const { harnessPath, compileArguments, compiler = "clang", entry = "main" } = options;
   const check = evidence.program.checks[evidence.check];
   const { channels, complete } = await recordReadings(evidence, options.signal);
-  for (const { repeats } of complete ? [] : channels) {
+  const { outside = NOTHING } = evidence.program;
+  for (
+    const { repeats } of complete ? [] : channels.filter(({ input }) => input.source === "call")
+  ) {
     if (repeats.length > 0) repeats[repeats.length - 1].times = FOR_EVER;
   }
   const from = (...sources: Input["source"][]): Channel[] =>
-    channels.filter(({ input }) => sources.includes(input.source) && isIdentifier(input.name));
+    channels.filter(({ input }) => sources.includes(input.source));
+  const calls = from("call").filter(({ input }) => isIdentifier(input.name));
   const allocations = from("allocation")
     .filter(({ repeats }) => repeats.some(({ values }) => values.includes(1n)));
   const errorFunction = /\b(reach_error|__VERIFIER_error)\b/.exec(check.message)?.[1];
@@ -127,7 +198,8 @@ export async function writeHarness(
     ...allocations.length > 0 ? [support.WRAP_FLAG] : [],
     ...compileArguments,
     /^[-@]/.test(harnessPath) ? `./${harnessPath}` : harnessPath,
-    "-lm",
+    // Functions that this run does not call need no definition.
+    ...["-lm", "-no-pie", "-Wl,--unresolved-symbols=ignore-all"],
   ];
   return [
     heading(check, command, complete),
@@ -135,13 +207,11 @@ export async function writeHarness(
     support.VERIFIER_FUNCTIONS,
     errorFunction ? support.errorCallTrap(errorFunction) : "",
     support.floatTrap(check.kind),
-    from("call").length + allocations.length > 0 ? support.CURSOR : "",
-    ...from("call").map((channel) => reader(channel.input.name, channel)),
+    calls.length + allocations.length > 0 ? support.CURSOR : "",
+    ...functions(outside, calls),
     ...allocations.map((channel) => `static ${reader("allocation_fails", channel)}`),
     allocations.length > 0 ? support.FAILING_ALLOCATORS : "",
-    ...from("extern", "volatile").map((channel) =>
-      `${typeOf(channel.input)} ${channel.input.name} = ${firstValue(channel)};\n`
-    ),
-    entry !== "main" && isIdentifier(entry) ? caller(entry, from("parameter")) : "",
+    ...variables(outside, from("volatile").concat(from("extern"))),
+    entry !== "main" && isIdentifier(entry) ? caller(entry, outside, channels) : "",
   ].filter((part) => part !== "").join("\n");
 }

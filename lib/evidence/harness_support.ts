@@ -103,3 +103,11 @@ __attribute__((constructor(101))) static void trap_floats(void) {
 }
 `;
 }
+
+/** The library's `time`, which also stores what `next_time()` gives. */
+export const TIME: string = `__typeof__(next_time()) time(__typeof__(next_time()) *copy) {
+  __typeof__(next_time()) now = next_time();
+  if (copy) *copy = now;
+  return now;
+}
+`;

@@ -23,6 +23,8 @@ export class Narrator {
   readonly events: TraceEvent[] = [];
   /** Variables whose values were lost in a leap. They cannot matter, and are not shown. */
   readonly stale: Set<Term> = new Set();
+  /** Whether the current step has read an input that is shown. */
+  hasRead: boolean = false;
   readonly #run: Run;
   readonly #matters: (input: Input) => boolean;
   /** The events of the current step, put into words only if it is shown. */
@@ -49,7 +51,9 @@ export class Narrator {
     } else if (statement.kind === "input") {
       const input = run.program.inputs[statement.input];
       const value = run.evaluate(input.variable);
-      if (this.#matters(input)) this.#step.push(() => inputEvent(input, value));
+      if (!this.#matters(input)) return;
+      this.#step.push(() => inputEvent(input, value));
+      this.hasRead = true;
     }
   }
 
@@ -83,6 +87,7 @@ export class Narrator {
     }
     for (const event of this.#step) this.events.push(event());
     this.#step = [];
+    this.hasRead = false;
     this.#folded = 0n;
     this.#foldedAt = undefined;
   }
@@ -90,6 +95,7 @@ export class Narrator {
   /** Leaves out `steps` steps, the first of which started at `block`. */
   fold(steps: bigint, block: number): void {
     this.#step = [];
+    this.hasRead = false;
     this.#folded += steps;
     this.#foldedAt ??= this.#run.program.blocks[block].position;
   }

@@ -37,9 +37,9 @@ const MOST_STEPS = 1n << 34n;
 /** Past this many interpreted steps, the harness would be too large or too late. */
 const MOST_INTERPRETED = 1 << 22;
 
-function channelKey({ source, name }: Input): string | undefined {
+function channelKey({ source, name, part }: Input): string | undefined {
   if (source === "uninitialised" || source === "approximation") return undefined;
-  return source === "allocation" ? source : `${source} ${name}`;
+  return source === "allocation" ? source : `${source} ${name} ${part?.offset}`;
 }
 
 function append(repeats: Repeat[], pattern: readonly Value[], rounds: bigint): void {

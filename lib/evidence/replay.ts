@@ -35,9 +35,11 @@ export interface Replayed {
   readonly approximation?: Input;
 }
 
-/** A stretch of up to this many steps is shown in full, a longer one at its start. */
-const SHORT_STRETCH = 8n;
-/** With more stretches than this, only steps that do something new are shown. */
+/** A trace of up to this many steps is shown in full. */
+const SHORT_TRACE = 16n;
+/** Of this many steps at the start of a stretch, those that read inputs are shown... */
+const FIRST_STEPS = 4n;
+/** ...unless there are more stretches than this. */
 const FEW_STRETCHES = 100;
 /** How many steps at the end of a trace are always shown. */
 const LAST_STEPS = 3n;
@@ -51,10 +53,13 @@ class Replay {
   readonly #sprinter: Sprinter;
   /** The steps of the trace that are still to come. */
   #left: bigint;
+  /** How many of the last steps are shown. */
+  readonly #tail: bigint;
 
   constructor(program: Program, system: System, steps: bigint, relevant: ReadonlySet<Term>) {
     this.#system = system;
     this.#left = steps;
+    this.#tail = steps <= SHORT_TRACE ? steps : LAST_STEPS;
     this.run = new Run(program, system);
     this.#sprinter = new Sprinter(this.run);
     this.narrator = new Narrator(
@@ -63,15 +68,16 @@ class Replay {
     );
   }
 
-  /** Takes all steps of `stretch` and shows at least the first `shown`. */
-  *follow(stretch: Stretch, shown: bigint): Task<void> {
+  /** Takes all steps of `stretch` and shows those of the first `watched` that read inputs. */
+  *follow(stretch: Stretch, watched: bigint): Task<void> {
     if (isLeapt(stretch)) return yield* this.#leap(stretch);
     const end = this.#left - stretch.steps;
-    const lastShown = this.#left - shown;
+    const lastWatched = this.#left - watched;
     while (this.#left > end) {
-      const hidden = this.#left - (end > LAST_STEPS ? end : LAST_STEPS);
-      const show = this.#left > lastShown || hidden <= 0n;
-      if (show || !this.#sprint(stretch.inputs, hidden)) this.#step(stretch.inputs, show);
+      const hidden = this.#left - (end > this.#tail ? end : this.#tail);
+      if (hidden <= 0n) this.#step(stretch.inputs, "always");
+      else if (this.#left > lastWatched) this.#step(stretch.inputs, "if it reads");
+      else if (!this.#sprint(stretch.inputs, hidden)) this.#step(stretch.inputs, "if it is new");
       if (sliceOver()) yield;
     }
   }
@@ -86,14 +92,15 @@ class Replay {
     return true;
   }
 
-  #step(inputs: Assignment, show: boolean): void {
+  #step(inputs: Assignment, show: "always" | "if it reads" | "if it is new"): void {
     this.#sprinter.settle();
     const from = this.run.block;
     this.ending = this.run.step(inputs, (statement) => this.#observe(statement));
     if (--this.#left > 0n && this.ending) {
       throw disagreement(`the run has ${this.ending.kind} with ${this.#left} steps to go`);
     }
-    if (show || this.run.familiarity < FAMILIAR) this.narrator.show();
+    const wanted = show === "always" || (show === "if it reads" && this.narrator.hasRead);
+    if (wanted || this.run.familiarity < FAMILIAR) this.narrator.show();
     else this.narrator.fold(1n, from);
   }
 
@@ -106,7 +113,7 @@ class Replay {
     const { run, narrator } = this;
     this.#sprinter.settle();
     const from = { block: run.block, values: new Map(run.values) };
-    for (let shown = 0; shown < FAMILIAR; shown++) this.#step(stretch.inputs, true);
+    for (let shown = 0; shown < FAMILIAR; shown++) this.#step(stretch.inputs, "always");
     yield* leapOver(run, this.#system, stretch, from);
     const skipped = stretch.steps - BigInt(FAMILIAR);
     this.#left -= skipped;
@@ -130,8 +137,7 @@ export function* replay(program: Program, system: System, trace: Trace): Task<Re
   const steps = stretches.reduce((sum, stretch) => sum + stretch.steps, 0n);
   const player = new Replay(watched?.program ?? program, system, steps, relevant);
   for (const stretch of stretches) {
-    const shown = stretch.steps <= SHORT_STRETCH ? stretch.steps : 1n;
-    yield* player.follow(stretch, stretches.length <= FEW_STRETCHES ? shown : 0n);
+    yield* player.follow(stretch, stretches.length <= FEW_STRETCHES ? FIRST_STEPS : 0n);
   }
   const { ending, narrator, run, passed } = player;
   if (ending?.kind !== "failed") throw disagreement("no check fails");

@@ -40,8 +40,9 @@ export function keyOf({ kind, position, message }: Check): string {
   return JSON.stringify([kind, position.file, position.line, position.column, message]);
 }
 
-function isUncontrolled(input: Input): boolean {
-  return input.source === "uninitialised" || input.source === "volatile";
+/** Whether a harness may be unable to supply `input`. The model's addresses mean nothing natively. */
+function isUncontrolled({ source, interpretation }: Input): boolean {
+  return source === "uninitialised" || source === "volatile" || interpretation === "pointer";
 }
 
 /** The state of one verification. Checks are known by their index in the current `program`. */

@@ -34,44 +34,14 @@ export function assumptionPlaces(program: Program): Assumption[] {
   return [...found.values()];
 }
 
-/**
- * For each `assert` check, the places where its condition is tested. One that always fails stands
- * for the branches that lead to it: the nearest, and those above them on the same line.
- */
+/** For each `assert` check, the places where its condition is tested. */
 export function assertionPlaces(program: Program): Map<number, Place[]> {
-  const { blocks, checks } = program;
-  const predecessors = blocks.map((): number[] => []);
-  for (const [block, { edges }] of blocks.entries()) {
-    for (const { target } of edges) predecessors[target].push(block);
-  }
-  const branchesAbove = (start: number): number[] => {
-    const above = new Set(predecessors[start]);
-    for (const block of above) {
-      if (blocks[block].edges.length === 1) predecessors[block].forEach((one) => above.add(one));
-    }
-    return [...above].filter((block) => blocks[block].edges.length > 1);
-  };
-  const testsOf = (failing: number): Place[] => {
-    const tests = new Set(branchesAbove(failing));
-    for (const test of tests) {
-      for (const block of branchesAbove(test)) {
-        if (sameLine(blocks[block].branch, blocks[test].branch)) tests.add(block);
-      }
-    }
-    return [...tests].map((block) => ({ block, index: blocks[block].statements.length }));
-  };
-
   const found = new Map<number, Place[]>();
-  for (const [at, { kind }] of checks.entries()) if (kind === "assert") found.set(at, []);
+  for (const [at, { kind }] of program.checks.entries()) if (kind === "assert") found.set(at, []);
   for (const [statement, place] of statementsOf(program)) {
-    if (statement.kind !== "check") continue;
-    found.get(statement.check)?.push(...statement.fails === TRUE ? testsOf(place.block) : [place]);
+    if (statement.kind === "check") found.get(statement.check)?.push(place);
   }
   return found;
-}
-
-function sameLine(a: Position | undefined, b: Position | undefined): boolean {
-  return a !== undefined && a.file === b?.file && a.line === b.line;
 }
 
 /** `program` with one more check, its last, which fails at each of `places`. */

@@ -20,6 +20,7 @@ async function reproduce(body: string, evidence: Counterexample, entry?: string,
     await Deno.writeTextFile(`${cwd}/harness.c`, harness);
     const ran = await execute(["sh", "-c", /^ \* {3}(.+)$/m.exec(harness)![1]], { cwd });
     ok(!ran.success, ran.stderr);
+    await Deno.stat(`${cwd}/reproduce`);
     return { harness, errors: ran.stderr };
   } finally {
     await Deno.remove(cwd, { recursive: true });
@@ -27,6 +28,12 @@ async function reproduce(body: string, evidence: Counterexample, entry?: string,
 }
 
 const BUGS: [what: string, body: string, options?: CheckOptions][] = [
+  [
+    "what a pointer parameter points to, past a function without a body",
+    `void idle(void); struct s { char tag; long cells[200]; }; void f(struct s *p, unsigned i) { idle(); nondet_int(); int x = nondet_int();
+     assert(i > 199 || i < 100 || p->tag != 9 || p->cells[i] != -2 || x != 8); }`,
+    { function: "f", undefinedFunctions: "nondet" },
+  ],
   [
     "an overflow",
     "int main(void) { int a = nondet_int(), b = nondet_int();\nreturn a < -5 && b < 0 ? a + b : 0; }",
@@ -61,7 +68,9 @@ for (const [what, body, options] of BUGS) {
     const { evidence, violation, uncontrolled } = await checked("unsafe", body, options);
     equal(violation.line, 2);
     deepEqual(uncontrolled, []);
-    match((await reproduce(body, evidence, options?.function)).errors, /test\.c:2\b/);
+    const { errors } = await reproduce(body, evidence, options?.function);
+    match(errors, /test\.c:2\b/);
+    if (body.includes("assert")) match(errors, /Assertion/);
   });
 }
 

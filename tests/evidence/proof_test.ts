@@ -2,7 +2,7 @@ import { encode } from "../../lib/encode/encode.ts";
 import type { Proof } from "../../lib/encode/system.ts";
 import { writeCertificate } from "../../lib/evidence/certificate.ts";
 import { checkProof } from "../../lib/evidence/proof.ts";
-import { loadCadical } from "../../lib/sat/cadical.ts";
+import { loadCadical } from "../../lib/sat/heaps.ts";
 import { runToEnd } from "../../lib/support/task.ts";
 import { constant, FALSE, TRUE, ule } from "../../lib/term/build.ts";
 import type { Term } from "../../lib/term/term.ts";
