@@ -1,5 +1,6 @@
 // Time: how long each stage took, and limits within the caller's own.
 
+import { after } from "../support/timer.ts";
 import type { Statistics } from "./result.ts";
 
 type Stage = keyof Statistics["seconds"];
@@ -37,10 +38,10 @@ export async function limited<T>(
 ): Promise<T> {
   const limit = new AbortController();
   // Timers hold 31 bits; a longer limit is as good as none.
-  const timer = milliseconds < 2 ** 31 ? setTimeout(() => limit.abort(), milliseconds) : undefined;
+  const cancel = milliseconds < 2 ** 31 ? after(milliseconds, () => limit.abort()) : undefined;
   try {
     return await work(outer ? AbortSignal.any([outer, limit.signal]) : limit.signal);
   } finally {
-    clearTimeout(timer);
+    cancel?.();
   }
 }

@@ -3,9 +3,10 @@
 
 import { encode } from "../encode/encode.ts";
 import type { System } from "../encode/system.ts";
+import { uncontrolledNames } from "../evidence/control.ts";
 import { replay, type Replayed } from "../evidence/replay.ts";
 import { runPortfolio } from "../portfolio/portfolio.ts";
-import type { Check, CheckKind, Input, Position, Program } from "../program/program.ts";
+import type { Check, CheckKind, Position, Program } from "../program/program.ts";
 import { InputError } from "../support/errors.ts";
 import { runUntil } from "../support/task.ts";
 import { limited, Stopwatch } from "./clock.ts";
@@ -38,11 +39,6 @@ export function isLimit(check: Check): boolean {
 /** Identifies a check across lowerings. */
 export function keyOf({ kind, position, message }: Check): string {
   return JSON.stringify([kind, position.file, position.line, position.column, message]);
-}
-
-/** Whether a harness may be unable to supply `input`. The model's addresses mean nothing natively. */
-function isUncontrolled({ source, interpretation }: Input): boolean {
-  return source === "uninitialised" || source === "volatile" || interpretation === "pointer";
 }
 
 /** The state of one verification. Checks are known by their index in the current `program`. */
@@ -190,7 +186,7 @@ function bugOf(kind: CheckKind, check: Check, run: Replayed, evidence: Counterex
   return {
     violation: { kind, ...check.position, message: check.message },
     trace: run.events,
-    uncontrolled: [...new Set(run.inputs.filter(isUncontrolled).map((input) => input.name))],
+    uncontrolled: uncontrolledNames(evidence, run.inputs),
     evidence,
   };
 }

@@ -80,7 +80,7 @@ Deno.test("millions of inputs take a few lines, and a file's name stays text", a
     assert(0); }`;
   const program = (await lowered(body))(0);
   const system = encode(program, { encoding: "large" });
-  const inputs = new Map(system.locations[1].inputs.map((input, at) => [input, BigInt(at + 1)]));
+  const inputs = new Map(program.inputs.map(({ variable }, at) => [variable, BigInt(at + 1)]));
   const check = program.checks.findIndex(({ kind }) => kind === "assert");
   const evidence = { program, system, check, trace: [{ inputs, steps: 3_000_002n }] };
   const { harness, errors } = await reproduce(body, evidence, "main", "it's $(exit)*/test.c");
@@ -89,6 +89,9 @@ Deno.test("millions of inputs take a few lines, and a file's name stays text", a
 });
 
 Deno.test("the result names the values that no harness can set", async () => {
-  const result = await checked("unsafe", "int main(void) { int unset, idle; assert(unset != 5); }");
+  const result = await checked(
+    "unsafe",
+    "int main(void) { int unset, idle, x = nondet_int(); if (x) idle = 1; assert(!x || unset != 5 || idle > 1); }",
+  );
   deepEqual(result.uncontrolled, ["unset"]);
 });
