@@ -5,6 +5,7 @@ import type { Progress } from "../api/options.ts";
 import { after } from "../support/timer.ts";
 import type { Invocation } from "./arguments.ts";
 import { type Inputs, type JobName, loadJob, type Reply, type Request, searchOf } from "./job.ts";
+import type { Flags } from "./options.ts";
 import { note, onInterrupt, type Output } from "./output.ts";
 import { StatusLines } from "./status.ts";
 
@@ -15,58 +16,84 @@ function elapsed(): string {
   return `${(performance.now() / 1000).toFixed(2)} s`;
 }
 
+/** Shows what the engines are doing, as status lines or as a log. */
+class Watcher {
+  readonly #engines: Map<string, string> = new Map();
+  readonly #status: StatusLines = new StatusLines();
+
+  constructor(readonly flags: Flags) {}
+
+  begin(): void {
+    if (this.flags.verbose) note(`${elapsed()}: the input is ready`);
+    else if (!this.flags.quiet) this.#status.start(() => this.#lines(), 1000 - performance.now());
+  }
+
+  show({ engine, text }: Progress): void {
+    const news = this.#engines.get(engine) !== text;
+    if (this.flags.verbose && news) note(`${elapsed()}: ${engine}: ${text}`);
+    this.#engines.set(engine, text);
+  }
+
+  stop(): void {
+    this.#status.stop();
+  }
+
+  #lines(): string[] {
+    return [
+      `working for ${Math.floor(performance.now() / 1000)} s`,
+      ...[...this.#engines].map(([engine, text]) => `  ${engine.padEnd(12)} ${text}`),
+    ];
+  }
+}
+
+async function work(
+  name: JobName,
+  invocation: Invocation,
+  prepared: Promise<Request["input"]>,
+  watcher: Watcher,
+): Promise<Output> {
+  // Starting a worker blocks this thread, so clang is let go first.
+  await Promise.race([prepared, new Promise<void>((resolve) => after(0, resolve))]);
+  const worker = new Worker(new URL("./job_worker.ts", import.meta.url), { type: "module", name });
+  return await new Promise((resolve, reject) => {
+    worker.onmessage = ({ data }: MessageEvent<Reply>) =>
+      "output" in data ? resolve(data.output) : watcher.show(data.progress);
+    worker.onerror = (event) => {
+      event.preventDefault();
+      reject(new Error(`${event.message} (${event.filename}:${event.lineno})`));
+    };
+    prepared.then((input) => {
+      watcher.begin();
+      const request: Request = { input, invocation, epoch: Date.now() - performance.now() };
+      worker.postMessage(request);
+    }).catch(reject);
+  });
+}
+
 /** Runs the job `name` on what `prepare` returns. The signal tells `prepare` to end its children. */
 export async function supervise<Name extends JobName>(
   name: Name,
   invocation: Invocation,
   prepare: (signal: AbortSignal) => Promise<Inputs[Name]>,
 ): Promise<Output> {
-  const { timeout, quiet, verbose } = invocation.flags;
-  const worker = new Worker(new URL("./job_worker.ts", import.meta.url), { type: "module", name });
   const preparation = new AbortController();
-  const status = new StatusLines();
+  const watcher = new Watcher(invocation.flags);
   const stop = (): void => {
     preparation.abort();
-    status.stop();
+    watcher.stop();
   };
   onInterrupt(stop);
 
-  const engines = new Map<string, string>();
-  const show = (progress: Progress): void => {
-    const news = engines.get(progress.engine) !== progress.text;
-    if (verbose && news) note(`${elapsed()}: ${progress.engine}: ${progress.text}`);
-    engines.set(progress.engine, progress.text);
-  };
-  const lines = (): string[] => [
-    `working for ${Math.floor(performance.now() / 1000)} s`,
-    ...[...engines].map(([engine, text]) => `  ${engine.padEnd(12)} ${text}`),
-  ];
-
-  const { promise, resolve, reject } = Promise.withResolvers<Output | undefined>();
-  worker.onmessage = ({ data }: MessageEvent<Reply>) =>
-    "output" in data ? resolve(data.output) : show(data.progress);
-  worker.onerror = (event) => {
-    event.preventDefault();
-    reject(new Error(`${event.message} (${event.filename}:${event.lineno})`));
-  };
-
   let input: Inputs[Name] | undefined;
-  prepare(preparation.signal).then((prepared) => {
-    input = prepared;
-    if (verbose) note(`${elapsed()}: the input is ready`);
-    if (!quiet && !verbose) status.start(lines, 1000 - performance.now());
-    const request: Request = { input, invocation, epoch: Date.now() - performance.now() };
-    worker.postMessage(request);
-  }).catch(reject);
-
-  if (timeout !== undefined) {
-    const giveUp = (): void => resolve(undefined);
-    after(
-      1000 * timeout - performance.now() + 1,
-      () => after(input ? GRACE_MILLISECONDS : 0, giveUp),
-    );
-  }
-  const output = await promise.finally(stop);
+  const prepared = prepare(preparation.signal).then((ready) => input = ready);
+  const { timeout } = invocation.flags;
+  const overdue = new Promise<void>((resolve) => {
+    if (timeout === undefined) return;
+    after(1000 * timeout - performance.now(), () => after(input ? GRACE_MILLISECONDS : 2, resolve));
+  });
+  const output = await Promise.race([work(name, invocation, prepared, watcher), overdue]).finally(
+    stop,
+  );
   return output ??
     await (await loadJob(name)).timedOut!(invocation, searchOf(invocation, 0), input);
 }
