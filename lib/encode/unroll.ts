@@ -14,10 +14,11 @@ import {
   TRUE,
   variable,
 } from "../term/build.ts";
+import { Template } from "../term/template.ts";
 import type { Assignment, Term, Value } from "../term/term.ts";
-import { pairUp, rewriter, substitution } from "../term/walk.ts";
+import { pairUp, substitution } from "../term/walk.ts";
 import { failureOf } from "./flat.ts";
-import type { Stretch, System, Trace } from "./system.ts";
+import type { Location, Stretch, System, Trace } from "./system.ts";
 
 /** The runs that are at one location. */
 export interface Visit {
@@ -55,35 +56,40 @@ export function joinVisits(a: Visit, b: Visit | undefined): Visit {
   return { reached: or(a.reached, b.reached), values };
 }
 
+interface Prepared {
+  readonly template: Template;
+  readonly failure: Term;
+  /** Each variable's place among the location's. */
+  readonly places: ReadonlyMap<Term, number>;
+}
+
+function prepare(location: Location): Prepared {
+  const failure = failureOf(location);
+  const roots = location.transitions.flatMap(({ guard, values }) => [guard, ...values]);
+  const places = new Map(location.variables.map((variable, place) => [variable, place]));
+  return { template: new Template([failure, ...roots]), failure, places };
+}
+
 /** Takes steps of a system symbolically. */
 export class Stepper {
-  readonly #failures: readonly Term[];
-  /** By location: each variable's place, and -1 for each input. */
-  readonly #places: readonly Map<Term, number>[];
+  readonly #prepared: Prepared[] = [];
 
-  constructor(readonly system: System) {
-    this.#failures = system.locations.map(failureOf);
-    this.#places = system.locations.map(({ variables, inputs }) => {
-      const places = new Map(variables.map((state, i) => [state, i]));
-      for (const input of inputs) places.set(input, -1);
-      return places;
-    });
-  }
+  constructor(readonly system: System) {}
 
   /** Adds the successors of `visit` to `next`, and returns when the step fails instead. */
   step(at: number, visit: Visit, input: (variable: Term) => Term, next: Map<number, Visit>): Term {
-    const places = this.#places[at];
-    const value = rewriter((term) => {
-      if (term.op !== "var") return undefined;
-      const place = places.get(term)!;
-      return place < 0 ? input(term) : visit.values[place];
-    });
-    for (const { target, guard, values } of this.system.locations[at].transitions) {
-      const reached = and(visit.reached, value(guard));
+    const location = this.system.locations[at];
+    const { template, failure, places } = this.#prepared[at] ??= prepare(location);
+    template.bind((variable) =>
+      places.has(variable) ? visit.values[places.get(variable)!] : input(variable)
+    );
+    for (const { target, guard, values } of location.transitions) {
+      const reached = and(visit.reached, template.instance(guard));
       if (reached === FALSE) continue;
-      next.set(target, joinVisits({ reached, values: values.map(value) }, next.get(target)));
+      const arrival = { reached, values: values.map((value) => template.instance(value)) };
+      next.set(target, joinVisits(arrival, next.get(target)));
     }
-    return and(visit.reached, value(this.#failures[at]));
+    return and(visit.reached, template.instance(failure));
   }
 }
 

@@ -24,9 +24,9 @@ export type LaneResult =
   | (Answer & { readonly engine: string; readonly checkSeconds: number })
   | { readonly verdict: "unknown"; readonly outOfMemory: boolean };
 
-const SHORTEST_SLICE = 8, LONGEST_SLICE = 60;
-/** A turn of the event loop costs a millisecond or two. */
-const MILLISECONDS_BETWEEN_TURNS = 40;
+/** Much of a first slice goes to compiling cold code. */
+const SHORTEST_SLICE = 20, LONGEST_SLICE = 60;
+const MILLISECONDS_BETWEEN_TURNS = 15;
 /** An answer that only awaits its check is worth far more than the search for another. */
 const CHECKING_BOOST = 10;
 /** V8 aborts the process when a thread's heap is full, so engines end well before. */

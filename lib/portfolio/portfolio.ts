@@ -3,6 +3,7 @@
 
 import type { System } from "../encode/system.ts";
 import type { EngineChoice } from "../engines/table.ts";
+import { after } from "../support/timer.ts";
 import { pack, unpack } from "../term/pack.ts";
 import { type FromWorker, type News, SharedBoard, type ToWorker } from "./board.ts";
 import { type LaneResult, runLane, type Seat } from "./lane.ts";
@@ -22,7 +23,7 @@ export type Outcome =
   | Exclude<LaneResult, { verdict: "unknown" }>
   | { readonly verdict: "unknown"; readonly reason: string; readonly safeDepth: number };
 
-const HEAD_START_MILLISECONDS = 35;
+const HEAD_START_MILLISECONDS = 50;
 
 /** The workers of one run, and the relay of news among them. */
 class Crew {
@@ -97,7 +98,7 @@ export async function runPortfolio(system: System, options: PortfolioOptions): P
     }).catch(reject);
   };
   signal.addEventListener("abort", () => end(undefined));
-  const timer = setTimeout(startCrew, HEAD_START_MILLISECONDS);
+  const cancelTimer = after(HEAD_START_MILLISECONDS, startCrew);
   const ownLane = runLane(system, own, board, {
     signal,
     memoryMegabytes: options.memoryMegabytes,
@@ -114,7 +115,7 @@ export async function runPortfolio(system: System, options: PortfolioOptions): P
       : "the engines gave up";
     return { verdict: "unknown", reason, safeDepth: board.safeDepth };
   } finally {
-    clearTimeout(timer);
+    cancelTimer();
     finished.abort();
     crew.stop();
     await ownLane.catch(() => {});

@@ -58,6 +58,22 @@ Deno.test("every binary rule keeps the value, for all operand shapes and all val
   }
 });
 
+Deno.test("conjunctions and disjunctions of comparisons with constants keep their value", () => {
+  const [x, flag] = [variable("x", 3), variable("flag", 1)];
+  const values = [...assignments([x, flag])].map(evaluator);
+  const atoms = operands(3).constants.flatMap((k) => [[x, k], [k, x]])
+    .flatMap((args) => ["eq", "ult", "slt"].map((op) => simplified(op, 1, args)));
+  const literals = [...new Set(atoms.flatMap((atom) => [atom, simplified("not", 1, [atom])]))];
+  for (const op of ["and", "or"]) {
+    for (const a of literals) {
+      for (const b of literals.flatMap((b) => [b, simplified(op, 1, [flag, b])])) {
+        const term = simplified(op, 1, [a, b]), reference = plain(op, 1, [a, b]);
+        for (const value of values) equal(value(term), value(reference));
+      }
+    }
+  }
+});
+
 Deno.test("simplified random terms, arrays included, equal their plain forms under all assignments", () => {
   for (let seed = 0; seed < 2500; seed++) {
     const width = 2 + seed % 3, arrays = variable("a", width, width);

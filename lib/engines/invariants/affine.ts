@@ -111,18 +111,23 @@ export function equationOf(row: Row, quantities: readonly Quantity[], width: num
     f !== 0n
   );
   const [left, right] = sidesOf(sum, width);
-  const odd = sum.some(([factor]) => magnitude(factor) > 1024n);
-  return {
-    term: eq(add(left, constant(row.at(-1)!, width)), right),
-    cost: sum.length + (odd ? 25 : 0),
-  };
+  return { term: eq(add(left, constant(row.at(-1)!, width)), right), cost: sum.length };
 }
+
+/** An equation with a larger factor is most likely a line through too few states. */
+const LARGEST_FACTOR = 256n;
 
 export class Affine implements Guesses {
   readonly #equations: Equations;
   #facts: Fact[] | undefined;
 
-  constructor(private readonly quantities: readonly Quantity[], private readonly width: number) {
+  /** `factors` are the large numbers that an equation may use: the program's own. */
+  constructor(
+    private readonly quantities: readonly Quantity[],
+    private readonly width: number,
+    private readonly factors: ReadonlySet<bigint>,
+    private readonly baseCost: number,
+  ) {
     this.#equations = new Equations(quantities.length, width);
   }
 
@@ -132,10 +137,11 @@ export class Affine implements Guesses {
   }
 
   facts(): Fact[] {
-    return this.#facts ??= this.#equations.solved().map(({ row, zeros }) => {
-      const width = this.width - zeros;
-      const { term, cost } = equationOf(smallest(row, width).row, this.quantities, width);
-      return { term, cost: cost + (zeros > 0 ? 4 : 0) };
+    return this.#facts ??= this.#equations.solved().flatMap(({ row, zeros }) => {
+      const width = this.width - zeros, best = smallest(row, width);
+      if (best.largest > LARGEST_FACTOR && !this.factors.has(best.largest)) return [];
+      const { term, cost } = equationOf(best.row, this.quantities, width);
+      return { term, cost: this.baseCost + cost + (zeros > 0 ? 4 : 0) };
     });
   }
 }

@@ -17,7 +17,7 @@ import { Knowledge } from "./knowledge.ts";
 import { polynomialFacts } from "./polynomials.ts";
 import { diversify, randomSamples, type Samples } from "./samples.ts";
 import { InvariantSearch } from "./search.ts";
-import { coincidences, guessesFor, Richness } from "./templates.ts";
+import { coincidences, guessesFor, Richness, tablesFor } from "./templates.ts";
 import { Lexicon } from "./vocabulary.ts";
 
 /** Milliseconds for one query and for one attempt in the first round; each round has more. */
@@ -28,6 +28,7 @@ interface Attempt {
   readonly richness: number;
   readonly polynomial?: boolean;
   readonly cells?: boolean;
+  readonly tables?: boolean;
 }
 
 class Inference {
@@ -51,6 +52,9 @@ class Inference {
     // Phases of linear growth also fit polynomials, but those make for much harder queries.
     const nonlinear = this.#lexicon.terms.some(isNonlinear);
     attempts.splice(nonlinear ? 1 : 3, 0, { richness: relational, polynomial: true });
+    if (this.system.locations.some(({ premises }) => premises.length > 0)) {
+      attempts.push({ richness: plain, tables: true });
+    }
     if (!this.#cells) return attempts;
     return [...attempts.toSpliced(1, 0, { richness: plain, cells: true }), {
       richness: guarded,
@@ -63,20 +67,24 @@ class Inference {
   }
 
   /** The guesses of `attempt` that fit the samples. */
-  *knowledge({ richness, polynomial, cells }: Attempt): Task<Knowledge> {
+  *knowledge({ richness, polynomial, cells, tables }: Attempt): Task<Knowledge> {
     const lexicon = this.#lexicon, cell = cells ? this.#cells : undefined;
     const guesses = [];
     for (const [at, { variables }] of lexicon.vocabularies.entries()) {
       guesses.push(guessesFor(lexicon, at, richness, cell?.wordsAt(at)));
+      if (tables) guesses[at].push(...tablesFor(lexicon, at));
       if (sliceOver()) yield;
-      if (!polynomial || this.samples[at].length === 0) continue;
+      if (!polynomial) continue;
       this.#polynomials[at] ??= yield* polynomialFacts(variables, this.samples[at].map(evaluator));
       guesses[at].push(new Candidates(this.#polynomials[at]));
     }
     const knowledge = new Knowledge(this.system, guesses, cell ? [cell.index] : []);
     for (const [at, samples] of this.samples.entries()) {
       for (const [i, sample] of samples.entries()) {
-        knowledge.admit(at, evaluator(cell ? this.#withCell(sample, cell.index, i) : sample));
+        const states = cell
+          ? [0, 1, 2].map((k) => this.#withCell(sample, cell.index, 3 * i + k))
+          : [sample];
+        for (const state of states) knowledge.admit(at, evaluator(state));
         if (sliceOver()) yield;
       }
     }

@@ -2,12 +2,13 @@
 // Nguyen, Kapur, Weimer and Forrest (ICSE 2012). Only those with small factors are believed.
 
 import { sliceOver, type Task } from "../../support/task.ts";
-import { mul, resize } from "../../term/build.ts";
+import { eq, mul, resize } from "../../term/build.ts";
 import { equationOf, Equations, smallest } from "./affine.ts";
 import type { Fact, State } from "./guesses.ts";
 import { numberIn, type Quantity } from "./quantity.ts";
 
 const MOST_PRODUCTS = 60;
+const MOST_UNSAMPLED = 4;
 const HIGHEST_DEGREE = 6;
 /** Chance agreements among products spoil the high bits of an equation, but not this many low ones. */
 const TRUSTED_BITS = 14;
@@ -40,10 +41,22 @@ function* productsOf(factors: readonly Quantity[], width: number): Iterable<Quan
   }
 }
 
+/** Without samples there is nothing to fit, so the simplest polynomials are simply tried. */
+function plainProducts(quantities: readonly Quantity[]): Fact[] {
+  const terms = quantities.length > MOST_UNSAMPLED ? [] : quantities.map(({ term }) => term);
+  return terms.flatMap((result) => {
+    const factors = terms.filter((term) => term !== result && term.width === result.width);
+    return factors.flatMap((a, i) =>
+      factors.slice(i).map((b) => ({ term: eq(result, mul(a, b)), cost: 3 }))
+    );
+  });
+}
+
 export function* polynomialFacts(
   quantities: readonly Quantity[],
   states: readonly State[],
 ): Task<Fact[]> {
+  if (states.length === 0) return plainProducts(quantities);
   const width = Math.max(0, ...quantities.map(({ term }) => term.width));
   if (width < TRUSTED_BITS || quantities.length > MOST_PRODUCTS) return [];
   // Multiples of a linear equation say nothing new, so what it determines is left out.

@@ -15,7 +15,10 @@ export class Residues implements Guesses {
   #asked: boolean = false;
   #setbacks: number = 0;
 
-  constructor(private readonly quantity: Quantity) {}
+  /** Bits are guessed only if the program is `bitwise`: elsewhere fixed bits are chance. */
+  constructor(private readonly quantity: Quantity, bitwise: boolean) {
+    if (!bitwise) this.#changedBits = -1n;
+  }
 
   admit(state: State): void {
     const value = numberIn(state, this.quantity);

@@ -9,11 +9,14 @@ import { AllGuesses, Candidates, type Fact, Guarded, type Guesses } from "./gues
 import type { Quantity, Sum } from "./quantity.ts";
 
 import { Residues } from "./residues.ts";
+import { Table } from "./table.ts";
 import type { Lexicon } from "./vocabulary.ts";
 
 /** How many quantities each kind of guess can bear: their number grows as a power of it. */
-const MOST_FOR = { equations: 100, pairs: 14, triples: 8, guardedPairs: 8, guarded: 30 };
+const MOST_FOR = { equations: 100, pairs: 14, triples: 8, guardedPairs: 8, guarded: 30, table: 3 };
 const MOST_GUARDS = 14;
+/** Few samples have the cell in any one range, so the program's own conditions are tried first. */
+const CELL_EQUATION_COST = 6;
 
 /** Each includes the ones before it. */
 export const Richness = { plain: 0, relational: 1, guarded: 2 } as const;
@@ -37,10 +40,16 @@ function variationsOf(predicates: readonly Term[], lexicon: Lexicon): Fact[] {
   ]);
 }
 
-function equationsAmong(quantities: readonly Quantity[]): Guesses[] {
+function equationsAmong(
+  quantities: readonly Quantity[],
+  lexicon: Lexicon,
+  cost: number = 0,
+): Guesses[] {
   const atoms = quantities.filter(({ term }) => !isLinear(term)).slice(0, MOST_FOR.equations);
   return [...new Set(atoms.map(({ term }) => term.width))].filter((width) => width > 1)
-    .map((width) => new Affine(atoms.filter(({ term }) => term.width <= width), width));
+    .map((width) =>
+      new Affine(atoms.filter(({ term }) => term.width <= width), width, lexicon.literals, cost)
+    );
 }
 
 /** The guesses that a variable has a single value, a narrow range or a tie to others. */
@@ -49,7 +58,24 @@ export function coincidences(lexicon: Lexicon, at: number): Guesses {
   const ranges = [...signedSums(variables, 1)].map((sum) =>
     new UpperBound(sum, lexicon.thresholds)
   );
-  return new AllGuesses([...equationsAmong(variables), ...ranges]);
+  return new AllGuesses([...equationsAmong(variables, lexicon), ...ranges]);
+}
+
+/** A list of the results of the function that returns at `at`, on each side of its conditions. */
+export function tablesFor(lexicon: Lexicon, at: number): Guesses[] {
+  const { variables, predicates } = lexicon.vocabularies[at];
+  const returns = lexicon.system.locations.some(({ premises }) =>
+    premises.some((p) => p.location === at)
+  );
+  if (!returns || variables.length > MOST_FOR.table) return [];
+  return predicates.filter(({ op }) => op !== "eq").slice(0, MOST_GUARDS).flatMap((
+    guard,
+  ) => [guard, not(guard)]).map((guard) =>
+    new Guarded(
+      guard,
+      new AllGuesses([new Table(variables), ...equationsAmong(variables, lexicon)]),
+    )
+  );
 }
 
 /** The guesses for location `at`. */
@@ -72,7 +98,7 @@ export function guessesFor(
   const comparisons = variationsOf(predicates, lexicon);
   const quantities = richness > Richness.plain ? [...variables, ...expressions] : variables;
   const basics = (mostForPairs: number): Guesses[] => [
-    ...equationsAmong(richness > Richness.plain ? [...quantities, ...pieces] : quantities),
+    ...equationsAmong(richness > Richness.plain ? [...quantities, ...pieces] : quantities, lexicon),
     ...bounds(signedSums(quantities, 1)),
     ...relations(quantities, 2, mostForPairs),
     new Candidates(comparisons),
@@ -80,7 +106,7 @@ export function guessesFor(
 
   const guesses = [
     ...basics(MOST_FOR.pairs),
-    ...variables.map((variable) => new Residues(variable)),
+    ...variables.map((variable) => new Residues(variable, lexicon.bitwise)),
     new Candidates(goals.map((term) => ({ term, cost: 30 }))),
   ];
   if (richness >= Richness.relational) {
@@ -103,8 +129,8 @@ export function guessesFor(
       new Guarded(
         range,
         new AllGuesses([
-          ...equationsAmong([...variables, ...cell!.quantities]),
-          ...bounds(signedSums(contents, 1)),
+          ...equationsAmong([...variables, ...cell!.quantities], lexicon, CELL_EQUATION_COST),
+          ...bounds(richness > Richness.plain ? signedSums(contents, 1) : []),
           new Candidates(variationsOf(cell!.predicates, lexicon)),
         ]),
       ),

@@ -7,7 +7,7 @@ import { eq, isConstant, not } from "../../term/build.ts";
 import { isFloatOp } from "../../term/evaluate.ts";
 import type { Term } from "../../term/term.ts";
 import { disjuncts, pairUp, postOrder, substitution, variablesOf } from "../../term/walk.ts";
-import type { Quantity } from "./quantity.ts";
+import { magnitude, type Quantity } from "./quantity.ts";
 import { Rates } from "./rates.ts";
 
 /** Terms with more nodes than this are too particular to guess with. */
@@ -124,7 +124,11 @@ export class Lexicon {
   /** The compared constants themselves. */
   readonly constants: readonly bigint[];
   readonly terms: readonly Term[];
+  /** The magnitudes of all its constants. */
+  readonly literals: ReadonlySet<bigint>;
   readonly rates: Rates;
+  /** Whether it computes with masks. */
+  readonly bitwise: boolean;
   readonly #signed: Map<Term, boolean>;
 
   constructor(readonly system: System) {
@@ -143,6 +147,12 @@ export class Lexicon {
       Number(a - b)
     );
     const predicates = predicatesOf(system);
+    this.bitwise = this.terms.some(({ op, width }) =>
+      width > 1 && ["and", "or", "xor"].includes(op)
+    );
+    this.literals = new Set(
+      this.terms.filter(isConstant).map(({ value, width }) => magnitude(toSigned(value, width))),
+    );
     this.rates = new Rates(system);
     this.vocabularies = system.locations.map((location, at) => {
       const { variables, failures } = location;

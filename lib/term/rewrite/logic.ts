@@ -3,6 +3,7 @@
 import { mask } from "../bits.ts";
 import { constant, FALSE, node, TRUE } from "../table.ts";
 import type { Term } from "../term.ts";
+import { forces } from "./entailment.ts";
 
 /** Whether commutative operands are out of their one order: older first, a constant last. */
 export function outOfOrder(a: Term, b: Term): boolean {
@@ -42,7 +43,8 @@ function junction(op: "and" | "or", a: Term, b: Term): Term {
   }
   if (a === b) return a;
   if (complementary(a, b)) return constant(absorbing, width);
-  return absorb(op, a, b) ?? absorb(op, b, a) ?? node(op, width, [a, b]);
+  return absorb(op, a, b) ?? absorb(op, b, a) ??
+    (width === 1 ? subsume(op, a, b) ?? subsume(op, b, a) : undefined) ?? node(op, width, [a, b]);
 }
 
 /** The laws where `part`, or its complement, occurs just inside `whole`. */
@@ -54,6 +56,19 @@ function absorb(op: "and" | "or", part: Term, whole: Term): Term | undefined {
   if (!other) return undefined;
   if (whole.op !== op) return junction(op, part, other);
   return constant(op === "and" ? 0n : -1n, part.width);
+}
+
+/** The laws where the comparison `part` decides `other`, or one half of it. */
+function subsume(op: "and" | "or", part: Term, other: Term): Term | undefined {
+  const neutral = op === "and", halves = other.op === op ? other.args : [other];
+  for (let i = 0; i < halves.length; i++) {
+    if (forces(part, neutral, halves[i], !neutral)) return neutral ? FALSE : TRUE;
+    if (forces(halves[i], neutral, part, neutral)) return other;
+    if (forces(part, neutral, halves[i], neutral)) {
+      return halves.length === 1 ? part : junction(op, halves[1 - i], part);
+    }
+  }
+  return undefined;
 }
 
 export function and(a: Term, b: Term): Term {
