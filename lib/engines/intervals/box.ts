@@ -2,12 +2,14 @@
 // holds only a few constants, which ones.
 
 import type { Domain, Thresholds } from "../../solver/intervals/domain.ts";
-import { allOf, anyOf, constant, eq } from "../../term/build.ts";
+import { allOf, anyOf, constant, eq, select } from "../../term/build.ts";
 import type { Term } from "../../term/term.ts";
 
-/** A variable that is not an array, and the kind of its ranges. */
+/** A variable, and the kind of its ranges. For an array, they hold of every cell. */
 export interface Slot {
   readonly variable: Term;
+  /** For an array, the index variable that stands for every index. */
+  readonly index: Term | undefined;
   readonly domain: Domain<unknown>;
 }
 
@@ -21,6 +23,11 @@ export type Box = readonly Fact[];
 
 /** A variable with more constants than this has only a range. */
 export const MOST_CONSTANTS = 64;
+
+/** What a fact is about when the slot's variable is `value`. */
+export function subjectOf({ index }: Slot, value: Term): Term {
+  return index ? select(value, index) : value;
+}
 
 function joinFacts({ domain }: Slot, a: Fact, b: Fact): Fact {
   const range = domain.join(a.range, b.range);
@@ -50,15 +57,16 @@ export function widen(
   );
 }
 
-function describeFact({ variable, domain }: Slot, { range, constants }: Fact): Term {
-  const bounds = domain.describe(variable, range);
+function describeFact(slot: Slot, { range, constants }: Fact): Term {
+  const { domain } = slot, subject = subjectOf(slot, slot.variable);
+  const bounds = domain.describe(subject, range);
   const span = domain.span(range);
   if (!constants || constants.size === 1 || (span && span.high - span.low < constants.size)) {
     return bounds;
   }
   return allOf([
     bounds,
-    anyOf([...constants].map((value) => eq(variable, constant(value, variable.width)))),
+    anyOf([...constants].map((value) => eq(subject, constant(value, subject.width)))),
   ]);
 }
 

@@ -2,53 +2,23 @@
 // edges, until every step stays inside; then they shrink to what the steps really reach. A location
 // has one box for each combination of values that its separated variables take.
 
-import type { System } from "../../encode/system.ts";
-import { usedAsFloats } from "../../solver/intervals/cells.ts";
-import { FloatDomain, floats } from "../../solver/intervals/floats.ts";
-import { integers } from "../../solver/intervals/integers.ts";
+import type { Thresholds } from "../../solver/intervals/domain.ts";
+import { FloatDomain } from "../../solver/intervals/floats.ts";
 import { sliceOver, type Task } from "../../support/task.ts";
 import type { Term } from "../../term/term.ts";
-import { postOrder } from "../../term/walk.ts";
-import { type Box, join, type Slot, widen } from "./box.ts";
-import { type Image, Step } from "./step.ts";
-import { Landmarks } from "./thresholds.ts";
+import { type Box, join, widen } from "./box.ts";
+import type { Layout } from "./layout.ts";
+import type { Image, Precision } from "./step.ts";
 
 /** How often a box grows along a back edge before it is widened. */
 const PLAIN_JOINS = 1;
 
 const NARROWING_ROUNDS = 3;
 
-/** What all analyses of one system share. */
-export class Layout {
-  readonly slots: readonly (readonly Slot[])[];
-  readonly landmarks: Landmarks;
-  readonly #steps: Map<number, Step> = new Map();
-
-  constructor(readonly system: System) {
-    const terms = postOrder(system.locations.flatMap(({ transitions, failures }) => [
-      ...transitions.flatMap(({ guard, values }) => [guard, ...values]),
-      ...failures.map(({ guard }) => guard),
-    ]));
-    const isFloat = usedAsFloats(terms, system.floats);
-    const slotOf = (variable: Term): Slot => ({
-      variable,
-      domain: isFloat.has(variable) ? floats(variable.width) : integers(variable.width),
-    });
-    this.slots = system.locations.map(({ variables }) =>
-      variables.filter(({ indexWidth }) => indexWidth === 0).map(slotOf)
-    );
-    this.landmarks = new Landmarks(terms);
-  }
-
-  stepAt(at: number): Step {
-    const step = this.#steps.get(at) ?? new Step(this.system.locations, this.slots, at);
-    this.#steps.set(at, step);
-    return step;
-  }
-}
-
 /** One box of a location. Once the boxes have grown, each of its `images` lies in another. */
 interface Part {
+  /** Its place among the parts of its location. */
+  readonly rank: number;
   box: Box;
   images: readonly Image[];
   /** How often the box grew along a back edge, and how often each of its ranges was widened. */
@@ -56,44 +26,82 @@ interface Part {
   readonly widenings: Uint16Array;
 }
 
+/** How fine the boxes may be. */
+export interface Resolution {
+  /** The most boxes of one location. */
+  readonly mostBoxes: number;
+  readonly byCases: boolean;
+  /** The variables that stay separated longest when there are too many boxes. */
+  readonly favoured: ReadonlySet<Term>;
+}
+
 export class Fixpoint {
   /** For each location, by the values of the separated variables. */
   readonly #parts: Map<string, Part>[];
-  /** For each location, the slots of the separated variables. */
-  readonly #separated: readonly (readonly number[])[];
+  /** For each location, the parts that changed since their images were taken. */
+  readonly #pending: Set<Part>[];
+  #precision: Precision;
 
-  constructor(readonly layout: Layout, separated: ReadonlySet<Term>) {
+  /** At first all integer variables are separated, unless there is room for one box only. */
+  constructor(readonly layout: Layout, readonly resolution: Resolution) {
+    const { mostBoxes, byCases } = resolution;
     this.#parts = layout.slots.map(() => new Map());
-    this.#separated = layout.slots.map((slots) =>
-      [...slots.keys()].filter((at) => separated.has(slots[at].variable))
+    this.#pending = layout.slots.map(() => new Set());
+    const separated = layout.slots.map((slots) =>
+      [...slots.keys()].filter((at) =>
+        mostBoxes > 1 && !slots[at].index && !(slots[at].domain instanceof FloatDomain)
+      )
     );
+    this.#precision = { separated, byCases };
   }
 
-  /** For each location, boxes that hold its reachable states once {@linkcode grow} has succeeded. */
-  get boxes(): Box[][] {
+  /** For each location, boxes that no step leaves. */
+  *solve(): Task<Box[][]> {
+    yield* this.#grow();
+    yield* this.#narrow();
     return this.#parts.map((parts) => [...parts.values()].map(({ box }) => box));
   }
 
-  /** Grows the boxes until they are inductive; false if a location needs more than `mostBoxes`. */
-  *grow(mostBoxes: number): Task<boolean> {
-    const pending = this.#parts.map(() => new Set<Part>());
-    pending[0].add(this.#absorb({ target: 0, box: [] }, false)!);
-    for (let at; (at = pending.findIndex(({ size }) => size > 0)) >= 0;) {
-      const [part] = pending[at];
-      pending[at].delete(part);
-      part.images = this.#imagesOf(at, part.box);
-      for (const image of part.images) {
-        const grown = this.#absorb(image, image.target <= at);
-        if (grown) pending[image.target].add(grown);
-        if (this.#parts[image.target].size > mostBoxes) return false;
+  *#grow(): Task<void> {
+    this.#absorb({ target: 0, box: [] });
+    for (let at; (at = this.#pending.findIndex(({ size }) => size > 0)) >= 0;) {
+      const [part] = this.#pending[at];
+      this.#pending[at].delete(part);
+      const images = part.images = this.#imagesOf(at, part.box);
+      for (const image of images) this.#absorb(image, at, part.rank);
+      for (const { target } of images) {
+        while (this.#parts[target].size > this.resolution.mostBoxes) this.#coarsen(target);
       }
       if (sliceOver()) yield;
     }
-    return true;
+  }
+
+  /** Stops separating, everywhere, the variable with the most values at location `crowded`. */
+  #coarsen(crowded: number): void {
+    const { slots } = this.layout, { separated, byCases } = this.#precision;
+    const boxes = [...this.#parts[crowded].values()].map(({ box }) => box);
+    const [{ variable }] = separated[crowded].map((at) => {
+      const { variable, domain } = slots[crowded][at];
+      const { size } = new Set(boxes.map((box) => domain.only(box[at].range)));
+      return {
+        variable,
+        score: this.resolution.favoured.has(variable) ? Math.min(size, 2.5) : size,
+      };
+    }).sort((a, b) => b.score - a.score);
+    const kept = separated.map((own, at) =>
+      own.filter((slot) => slots[at][slot].variable !== variable)
+    );
+    this.#precision = { separated: kept, byCases };
+    for (const [target, parts] of this.#parts.entries()) {
+      if (kept[target].length === separated[target].length) continue;
+      this.#parts[target] = new Map();
+      this.#pending[target].clear();
+      for (const { box } of parts.values()) this.#absorb({ target, box });
+    }
   }
 
   /** Shrinks each box to the images in it, which keeps the boxes inductive. */
-  *narrow(): Task<void> {
+  *#narrow(): Task<void> {
     for (let round = 0, changed = true; changed && round < NARROWING_ROUNDS; round++) {
       changed = false;
       for (let at = 1; at < this.#parts.length; at++) {
@@ -116,12 +124,13 @@ export class Fixpoint {
   }
 
   #imagesOf(at: number, box: Box): Image[] {
-    return this.layout.stepAt(at).images(box, (target) => this.#separated[target]);
+    return this.layout.stepAt(at).images(box, this.#precision);
   }
 
   #keyOf({ target, box }: Image): string {
     const slots = this.layout.slots[target];
-    return this.#separated[target].map((at) => slots[at].domain.only(box[at].range)).join();
+    return this.#precision.separated[target].map((at) => slots[at].domain.only(box[at].range))
+      .join();
   }
 
   #isCovered(image: Image): boolean {
@@ -142,28 +151,30 @@ export class Fixpoint {
     return arriving;
   }
 
-  /** Makes a box hold `image`. Gives its part if it had to change. */
-  #absorb(image: Image, isBackEdge: boolean): Part | undefined {
-    const slots = this.layout.slots[image.target], parts = this.#parts[image.target];
-    const key = this.#keyOf(image), part = parts.get(key);
-    if (!part) {
-      const widenings = new Uint16Array(slots.length);
-      return parts.set(key, { box: image.box, images: [], growths: 0, widenings }).get(key);
+  /** Makes a box hold `image`, which comes from the part with `rank` at location `source`. */
+  #absorb(image: Image, source: number = -1, rank: number = 0): void {
+    const { target } = image, { landmarks } = this.layout;
+    const slots = this.layout.slots[target], key = this.#keyOf(image);
+    let part = this.#parts[target].get(key);
+    if (part) {
+      const { box, widenings } = part, grown = join(slots, box, image.box);
+      if (grown === box) return;
+      const thresholds = (at: number): Thresholds =>
+        landmarks.thresholds(slots[at].domain instanceof FloatDomain, widenings[at]++);
+      const isBackEdge = target < source || (target === source && part.rank <= rank);
+      part.box = isBackEdge && part.growths++ >= PLAIN_JOINS
+        ? widen(slots, box, grown, thresholds)
+        : grown;
+    } else {
+      part = {
+        rank: this.#parts[target].size,
+        box: image.box,
+        images: [],
+        growths: 0,
+        widenings: new Uint16Array(slots.length),
+      };
+      this.#parts[target].set(key, part);
     }
-    const grown = join(slots, part.box, image.box);
-    if (grown === part.box) return undefined;
-    part.box = isBackEdge && part.growths++ >= PLAIN_JOINS
-      ? widen(
-        slots,
-        part.box,
-        grown,
-        (at) =>
-          this.layout.landmarks.thresholds(
-            slots[at].domain instanceof FloatDomain,
-            part.widenings[at]++,
-          ),
-      )
-      : grown;
-    return part;
+    this.#pending[target].add(part);
   }
 }

@@ -3,12 +3,19 @@
 import type { Location } from "../../encode/system.ts";
 import { isFloatCell, TermNetwork } from "../../solver/intervals/cells.ts";
 import { MAYBE, NO, YES } from "../../solver/intervals/integers.ts";
+import { union } from "../../solver/intervals/logic_rules.ts";
 import type { Cell } from "../../solver/intervals/network.ts";
-import { type Effort, liveArguments, tighten } from "../../solver/intervals/tighten.ts";
+import {
+  conditionOf,
+  type Effort,
+  liveArguments,
+  liveCells,
+  tighten,
+} from "../../solver/intervals/tighten.ts";
 import { FloatDomain } from "../../solver/intervals/floats.ts";
 import type { Term } from "../../term/term.ts";
 import { pairUp } from "../../term/walk.ts";
-import { type Box, type Fact, MOST_CONSTANTS, type Slot } from "./box.ts";
+import { type Box, type Fact, MOST_CONSTANTS, type Slot, subjectOf } from "./box.ts";
 
 /** Some of the states that a step can reach. */
 export interface Image {
@@ -23,12 +30,24 @@ interface Exit {
   readonly values: readonly Cell[];
 }
 
+/** How much a step tells apart. */
+export interface Precision {
+  /** For each location, the slots whose values go into separate boxes. */
+  readonly separated: readonly (readonly number[])[];
+  /** Whether each float is bounded on every path to it, which keeps affine forms whole. */
+  readonly byCases: boolean;
+}
+
+/** How many conditions make up such a path, at most. */
+const CASE_DEPTH = 4;
+
 /** How often one transition is split into cases, at most. */
 const MOST_CASES = 256;
 
 export class Step {
   readonly network: TermNetwork;
-  readonly #variables: readonly Cell[];
+  /** For each slot, its variable, or all reads of its array. */
+  readonly #subjects: readonly (readonly Cell[])[];
   readonly #exits: readonly Exit[];
   readonly #failures: readonly Cell[];
   readonly #effort: Effort;
@@ -38,10 +57,10 @@ export class Step {
   /** `slots` has those of every location; this one is at `at`. */
   constructor(locations: readonly Location[], slots: readonly (readonly Slot[])[], at: number) {
     const { transitions, failures } = locations[at];
-    const own = slots[at].map(({ variable }) => variable);
+    const own = slots[at].map((slot) => subjectOf(slot, slot.variable));
     const values = transitions.map(({ target, values }) => {
       const valueOf = pairUp(locations[target].variables, values);
-      return slots[target].map(({ variable }) => valueOf.get(variable)!);
+      return slots[target].map((slot) => subjectOf(slot, valueOf.get(slot.variable)!));
     });
     const isFloat = ({ domain }: Slot): boolean => domain instanceof FloatDomain;
     const network = this.network = new TermNetwork(
@@ -55,7 +74,10 @@ export class Step {
     );
     const view = (term: Term, slot: Slot): Cell =>
       isFloat(slot) ? network.float(term) : network.integer(term);
-    this.#variables = slots[at].map((slot) => view(slot.variable, slot));
+    const reads = Map.groupBy(network.leaves.map(({ term }) => term), ({ args }) => args[0]);
+    this.#subjects = slots[at].map((slot) =>
+      (slot.index ? reads.get(slot.variable)! : [slot.variable]).map((term) => view(term, slot))
+    );
     this.#exits = transitions.map(({ target, guard }, t) => ({
       target,
       guard: network.integer(guard),
@@ -71,18 +93,24 @@ export class Step {
     };
   }
 
-  /** Boxes around all that one step from `box` reaches, apart by the new values of `separated`. */
-  images(box: Box, separated: (target: number) => readonly number[]): Image[] {
+  /** Boxes around all that one step from `box` reaches. */
+  images(box: Box, { separated, byCases }: Precision): Image[] {
     const { network } = this, images: Image[] = [];
     if (!this.#enter(box)) return images;
     const mark = network.trail.length;
     for (const exit of this.#exits) {
-      const wanted = separated(exit.target).map((slot) => exit.values[slot]);
+      const wanted = separated[exit.target].map((slot) => exit.values[slot]);
       let cases = 0;
       const explore = (): void => {
         const condition = cases < MOST_CASES && wanted.map(openCondition).find((cell) => cell);
         if (!condition) {
           if (!tighten(network, [exit.guard, ...exit.values], this.#effort)) return;
+          if (
+            byCases &&
+            !exit.values.filter(isFloatCell).every((cell) =>
+              cell.narrow(this.#rangeByCases(cell, exit.guard, CASE_DEPTH))
+            )
+          ) return;
           images.push({ target: exit.target, box: exit.values.map((cell) => this.#factOf(cell)) });
           return;
         }
@@ -110,18 +138,34 @@ export class Step {
     });
   }
 
+  #rangeByCases<R>(cell: Cell<R>, guard: Cell, depth: number): R | undefined {
+    const { network } = this, mark = network.trail.length;
+    const condition = depth > 0 &&
+      liveCells(network, [cell]).map(conditionOf).findLast((open) => open);
+    if (!condition) return cell.range;
+    const [yes, no] = [YES, NO].map((value) => {
+      const isPossible = network.assume(condition, value) &&
+        tighten(network, [guard, cell], { rounds: 1, probing: -1, linear: true });
+      const range = isPossible ? this.#rangeByCases(cell, guard, depth - 1) : undefined;
+      network.undo(mark);
+      return range;
+    });
+    return union(cell.domain, yes, no);
+  }
+
   #enter(box: Box): boolean {
     const { network } = this;
     network.undo(0);
     this.#constants.clear();
-    return box.every(({ range, constants }, at) => {
-      const cell = this.#variables[at];
-      if (constants) this.#constants.set(cell, constants);
-      const isRuledOut = ({ op, args }: Cell): boolean =>
-        op === "eq" && args[1].op === "const" && !constants!.has(args[1].term.value);
-      const ruledOut = constants && constants.size > 1 ? cell.users.filter(isRuledOut) : [];
-      return network.assume(cell, range) && ruledOut.every((test) => network.assume(test, NO));
-    }) && network.propagate();
+    return box.every(({ range, constants }, at) =>
+      this.#subjects[at].every((cell) => {
+        if (constants) this.#constants.set(cell, constants);
+        const isRuledOut = ({ op, args }: Cell): boolean =>
+          op === "eq" && args[1].op === "const" && !constants!.has(args[1].term.value);
+        const ruledOut = constants && constants.size > 1 ? cell.users.filter(isRuledOut) : [];
+        return network.assume(cell, range) && ruledOut.every((test) => network.assume(test, NO));
+      })
+    ) && network.propagate();
   }
 
   #factOf(cell: Cell): Fact {

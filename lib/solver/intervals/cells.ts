@@ -53,13 +53,23 @@ function readsFloats({ op }: Term): boolean {
   return isFloatOp(op) && op !== "sitofp" && op !== "uitofp";
 }
 
+/** The arguments whose values, or cells, `term` passes on unchanged. */
+function copiedFrom({ op, args }: Term): readonly Term[] {
+  return op === "ite"
+    ? args.slice(1)
+    : op === "select"
+    ? [args[0]]
+    : op === "store"
+    ? [args[0], args[2]]
+    : [];
+}
+
 /** `known`, and those of `terms`, which are in post-order, whose value is read as a float. */
 export function usedAsFloats(terms: readonly Term[], known: Iterable<Term>): Set<Term> {
   const found = new Set(known);
   for (const term of terms.toReversed()) {
-    const isChosen = term.op === "ite" && found.has(term);
-    if (!isChosen && !readsFloats(term)) continue;
-    for (const arg of term.args.slice(isChosen ? 1 : 0)) found.add(arg);
+    const sources = readsFloats(term) ? term.args : found.has(term) ? copiedFrom(term) : [];
+    for (const source of sources) found.add(source);
   }
   return found;
 }

@@ -16,9 +16,10 @@ export interface Form {
 export type Scaled = readonly [form: Form, factor: number];
 
 /** Covers our own rounding in one product and sum, and in a long sum of sizes. */
-const OWN_ERROR = 2 ** -50, INFLATION = 1 + 2 ** -44, UNDERFLOW = 2 ** -1000;
+const OWN_ERROR = 2 ** -50, INFLATION = 1 + 2 ** -42, UNDERFLOW = 2 ** -1000;
 
-const MOST_UNKNOWNS = 32;
+/** Merging unknowns costs feedback loops their stability, so forms may get long. */
+const MOST_UNKNOWNS = 500;
 
 export const ZERO: Form = { centre: 0, unknowns: [], weights: [], radius: 0 };
 
@@ -59,9 +60,8 @@ export function combine(
 ): Form {
   const size = Math.abs(p) * sizeOf(a) + Math.abs(q) * sizeOf(b) + Math.abs(offset);
   error += size * OWN_ERROR + UNDERFLOW;
-  const isCrowded = a.unknowns.length + b.unknowns.length > MOST_UNKNOWNS;
-  const negligible = isCrowded
-    ? (Math.abs(p) * a.radius + Math.abs(q) * b.radius) / (8 * MOST_UNKNOWNS)
+  const negligible = a.unknowns.length > MOST_UNKNOWNS || b.unknowns.length > MOST_UNKNOWNS
+    ? Math.max(medianWeight(a) * Math.abs(p), medianWeight(b) * Math.abs(q))
     : 0;
   const unknowns: number[] = [], weights: number[] = [];
   let radius = 0;
@@ -73,7 +73,7 @@ export function combine(
       right = y === unknown ? q * b.weights[j++] : 0;
     const weight = left + right;
     if (unknown === own) error += Math.abs(left) + Math.abs(right);
-    else if (Math.abs(weight) <= negligible || unknowns.length >= 2 * MOST_UNKNOWNS) {
+    else if (Math.abs(weight) <= negligible || unknowns.length > 1.5 * MOST_UNKNOWNS) {
       error += Math.abs(weight);
     } else {
       unknowns.push(unknown);
@@ -85,6 +85,25 @@ export function combine(
   weights.push(error * INFLATION);
   radius = (radius + error * INFLATION) * INFLATION;
   return { centre: p * a.centre + q * b.centre + offset, unknowns, weights, radius };
+}
+
+function medianWeight({ weights }: Form): number {
+  return weights.length > MOST_UNKNOWNS
+    ? Float64Array.from(weights, Math.abs).sort()[weights.length >> 1]
+    : 0;
+}
+
+/** `form`, give or take `error` more. */
+export function blurred(own: number, form: Form, error: number): Form {
+  if (form.unknowns.at(-1) !== own) return combine(own, [form, 1], undefined, 0, error);
+  const weight = (form.weights.at(-1)! + error) * INFLATION;
+  const radius = (form.radius + error) * INFLATION * INFLATION;
+  return {
+    centre: form.centre,
+    unknowns: form.unknowns,
+    weights: form.weights.with(-1, weight),
+    radius,
+  };
 }
 
 /** A form, and a span that its value is also known to lie in. */

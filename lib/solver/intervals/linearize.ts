@@ -8,6 +8,7 @@ import type { Span } from "./domain.ts";
 import { floats } from "./floats.ts";
 import {
   anyIn,
+  blurred,
   combine,
   divide,
   type Form,
@@ -50,6 +51,7 @@ export function linearize(network: Network, cells: readonly Cell[]): boolean {
     if (reach && !network.assume(cell, cell.domain.within(reach.low, reach.high), reasons)) {
       return false;
     }
+    network.work += (form?.unknowns.length ?? 0) >> 4;
     const span = cell.domain.span(cell.range);
     if (!span) continue;
     const error = form?.unknowns.at(-1) === cell.index ? form.weights.at(-1)! : 0;
@@ -75,7 +77,7 @@ function formOf(cell: Cell, operands: readonly (Operand | undefined)[]): Form | 
   if (sizeOf(exact) > domain.largest) return undefined;
   if (op === "fneg" || op === "fabs") return exact;
   const { roundoff, tiniest } = floats(domain.width);
-  return combine(index, [exact, 1], undefined, 0, sizeOf(exact) * roundoff + tiniest);
+  return blurred(index, exact, sizeOf(exact) * roundoff + tiniest);
 }
 
 function fits(form: Form, { domain }: Cell): boolean {

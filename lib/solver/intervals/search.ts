@@ -3,11 +3,14 @@
 
 import { Random } from "../../support/random.ts";
 import { sliceOver, type Task } from "../../support/task.ts";
+import { allOf } from "../../term/build.ts";
 import { evaluator } from "../../term/evaluate.ts";
 import type { Assignment, Term } from "../../term/term.ts";
+import { disjuncts } from "../../term/walk.ts";
 import { chooseSplit } from "./branching.ts";
 import { isFloatCell, TermNetwork } from "./cells.ts";
 import { Enumerator } from "./enumerate.ts";
+import { hoistedBounds } from "./hoist.ts";
 import { YES } from "./integers.ts";
 import type { Cell } from "./network.ts";
 import { type Effort, liveCells, tighten } from "./tighten.ts";
@@ -48,6 +51,7 @@ function reasonAt(depth: number): number {
 }
 
 class Search {
+  readonly formula: Term;
   readonly #network: TermNetwork;
   readonly #root: Cell;
   readonly #path: Decision[] = [];
@@ -56,7 +60,9 @@ class Search {
   readonly #enumerator: Enumerator;
   #boxes: number = 0;
 
-  constructor(readonly formula: Term) {
+  constructor(asked: Term) {
+    const isUnrolled = disjuncts(asked).length > 2;
+    const formula = this.formula = isUnrolled ? allOf([...hoistedBounds(asked), asked]) : asked;
     this.#network = new TermNetwork([formula]);
     this.#root = this.#network.integer(formula);
     this.#splits = new Uint16Array(this.#network.cells.length);
