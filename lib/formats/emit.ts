@@ -29,31 +29,52 @@ export interface Emitted {
   readonly warnings: readonly string[];
 }
 
-const DEFAULT_CELLS = 256;
+/** By default an array is kept whole up to this many cells. */
+const WHOLE_CELLS = 256;
+/** A longer one is inexact anyway, so it keeps few. */
+const FIRST_CELLS = 32;
 
 /** Writes `system`, the encoding of `program`. The same input gives the same bytes. */
 export function emitSystem(
   program: Program,
   system: System,
   format: EmitFormat,
-  { cells = DEFAULT_CELLS }: EmitOptions = {},
+  options: EmitOptions = {},
 ): Emitted {
   const legend = new Legend(program, system);
   if (format === "dot") return { bytes: writeDot(program, system, legend), warnings: [] };
 
-  const cellCount = (array: Term): number => {
-    const needed = Math.min(program.names.get(array)?.cells ?? Infinity, 2 ** array.indexWidth);
-    if (needed > cells) {
-      legend.warn(
-        `array ${legend.name(array)} has a capacity of ${cells} cells; a read of any other gives ` +
-          "an arbitrary value, so a reachable failure may not be a bug; --cells raises it",
-      );
-    }
-    return Math.min(needed, cells);
-  };
   const keepsArrays = (format === "btor2" || format === "smt2") && !carriesBulkWrites(system);
-  const model = keepsArrays ? system : withoutArrays(system, cellCount, legend);
+  const model = keepsArrays
+    ? system
+    : withoutArrays(system, capacities(program, system, options, legend), legend);
   return { bytes: write(model, format, legend), warnings: legend.warnings };
+}
+
+/** How many cells each array that is state keeps. Warns of those that need more. */
+function capacities(
+  program: Program,
+  { locations }: System,
+  { cells }: EmitOptions,
+  legend: Legend,
+): Map<Term, number> {
+  const kept = new Map<Term, number>(), cut: string[] = [];
+  for (const array of new Set(locations.flatMap(({ variables }) => variables))) {
+    if (array.indexWidth === 0) continue;
+    const needed = Math.min(program.names.get(array)?.cells ?? Infinity, 2 ** array.indexWidth);
+    const most = cells ?? (needed <= WHOLE_CELLS ? needed : FIRST_CELLS);
+    kept.set(array, Math.min(needed, most));
+    if (needed <= most) continue;
+    cut.push(program.names.has(array) ? legend.name(array) : "the call stack or other memory");
+  }
+  if (cut.length > 0) {
+    legend.warn(
+      `a capacity of ${cells ?? FIRST_CELLS} cells holds for ${[...new Set(cut)].join(", ")}; ` +
+        "other cells read as arbitrary values, so a reachable failure may not be a bug; " +
+        "--cells raises it",
+    );
+  }
+  return kept;
 }
 
 function write(system: System, format: Exclude<EmitFormat, "dot">, legend: Legend): Uint8Array {

@@ -9,16 +9,15 @@ import { variablesOf } from "../term/walk.ts";
 import type { Legend } from "./legend.ts";
 import { unfolding } from "./plain.ts";
 
-/** `system` with each array that is state replaced by `cellCount(array)` variables. */
+/** `system` with each array that is state replaced by as many variables as its capacity. */
 export function withoutArrays(
   system: System,
-  cellCount: (array: Term) => number,
+  capacities: ReadonlyMap<Term, number>,
   legend: Legend,
 ): System {
   const cells = new Map<Term, Term[]>();
-  for (const array of system.locations.flatMap(({ variables }) => variables)) {
-    if (array.indexWidth === 0 || cells.has(array)) continue;
-    const variables = Array.from({ length: cellCount(array) }, () => fresh("cell", array.width));
+  for (const [array, length] of capacities) {
+    const variables = Array.from({ length }, () => fresh("cell", array.width));
     variables.forEach((cell, at) => legend.call(cell, `${legend.name(array)}{${at}}`));
     cells.set(array, variables);
   }
@@ -79,7 +78,7 @@ class UnknownCells {
   read(array: Term, index: Term): Term {
     const earlier = this.reads.get(array) ?? [];
     const input = fresh("cell", array.width);
-    const at = index.op === "const" ? index.value : "?";
+    const at = index.op === "const" ? index.value : "";
     this.legend.call(input, `${this.legend.name(array)}{${at}}?`);
     let value = input;
     for (const other of earlier) {

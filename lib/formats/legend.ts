@@ -102,7 +102,7 @@ export function describeCheck({ position, kind, message }: Check): string {
 
 /** `file:line:column`. */
 export function place({ file, line, column }: Position): string {
-  return oneLine(`${file}:${line}:${column}`);
+  return oneLine(`${file}:${line}${column > 0 ? `:${column}` : ""}`);
 }
 
 function oneLine(text: string): string {

@@ -17,8 +17,10 @@ export interface Netlist {
   readonly inputs: readonly Word[];
   /** The program counter comes first. */
   readonly states: readonly (Word & { readonly next: Bits })[];
-  /** The value of the program counter in a bad state, and the literal that tests for it. */
+  /** The values of the program counter once a run has ended, and once it has failed. */
+  readonly ok: number;
   readonly error: number;
+  /** The program counter is `error`. */
   readonly bad: Literal;
   /** For each check, the literal that holds in the state before the bad one if it failed. */
   readonly checks: readonly { readonly text: string; readonly fails: Literal }[];
@@ -37,6 +39,7 @@ export function netlistOf(flat: FlatSystem, legend: Legend): Netlist {
     aig: blaster.aig,
     inputs: flat.inputs.map((input, at) => ({ name: legend.name(input), bits: inputBits[at] })),
     states: words.map((word, at) => ({ ...word, next: blaster.bits(flat.states[at].next) })),
+    ok: flat.ok,
     error: flat.error,
     bad: blaster.literal(flat.bad),
     checks: flat.failures.map(({ check, guard }) => ({

@@ -1,7 +1,20 @@
 // Other tools know bit-vectors and arrays with reads, writes and constant contents. This rewrites
-// away what only our terms have: float operations, and reads of spliced or variably filled arrays.
+// away what only our terms have: float operations, tests for overflow, and reads of spliced or
+// variably filled arrays.
 
-import { readThrough, rebuild } from "../term/build.ts";
+import {
+  add,
+  and,
+  extract,
+  mul,
+  ne,
+  not,
+  readThrough,
+  rebuild,
+  resize,
+  sub,
+  xor,
+} from "../term/build.ts";
 import { isFloatOp } from "../term/evaluate.ts";
 import { expandFloat } from "../term/float/expand.ts";
 import type { Term } from "../term/term.ts";
@@ -18,12 +31,26 @@ export function plainTerms(): (term: Term) => Term {
   const known = (array: Term): boolean => array.indexWidth === 0 || hasBulkWrite.has(array);
   return unfolding((term) => {
     if (isFloatOp(term.op)) return expandFloat(term);
-    if (term.op !== "select") return undefined;
+    if (term.op !== "select") return overflowTest(term);
     for (const array of postOrder([term.args[0]], known)) {
       hasBulkWrite.set(array, isBulkWrite(array) || array.args.some((a) => hasBulkWrite.get(a)));
     }
     return hasBulkWrite.get(term.args[0]) ? readThrough(term, 1) : undefined;
   });
+}
+
+/** `term` in plain arithmetic, if it is a test for overflow. */
+function overflowTest({ op, args: [a, b] }: Term): Term | undefined {
+  if (op === "saddo" || op === "ssubo") {
+    const sign = (term: Term): Term => extract(term, a.width - 1, 1);
+    const signsDiffer = xor(sign(a), sign(b));
+    return op === "saddo"
+      ? and(not(signsDiffer), xor(sign(a), sign(add(a, b))))
+      : and(signsDiffer, xor(sign(a), sign(sub(a, b))));
+  }
+  if (op !== "smulo" && op !== "umulo") return undefined;
+  const wide = (term: Term): Term => resize(term, 2 * a.width, op === "smulo");
+  return ne(mul(wide(a), wide(b)), wide(mul(a, b)));
 }
 
 /**

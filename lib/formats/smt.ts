@@ -12,18 +12,10 @@ export type Label = (variable: Term) => string | undefined;
 /** A term that is used once is written in place if its text is at most this long. */
 const INLINE_LENGTH = 70;
 
-const BOOLEAN_OPS: ReadonlySet<Op> = new Set<Op>([
-  "const",
-  "var",
-  "not",
-  "and",
-  "or",
-  "xor",
-  "ite",
-]);
-const PREDICATES: ReadonlySet<Op> = new Set<Op>([
-  ...["eq", "ult", "slt", "saddo", "ssubo", "smulo", "umulo"] as const,
-]);
+/** The operations whose result, if it has one bit, is written as a `Bool`. */
+const BOOLEAN_OPS: ReadonlySet<Op> = new Set<Op>(
+  ["const", "var", "not", "and", "or", "xor", "ite", "eq", "ult", "slt"],
+);
 
 /** A comment line that `text` cannot break out of. */
 export function smtComment(text: string): string {
@@ -76,11 +68,9 @@ export class SmtPrinter {
   using(roots: readonly Term[], body: (texts: readonly string[]) => string): string {
     const terms = postOrder(roots);
     const uses = new Map<Term, number>();
-    const count = (used: Term, times: number): void => {
-      uses.set(used, (uses.get(used) ?? 0) + times);
-    };
-    for (const root of roots) count(root, 1);
-    for (const { op, args } of terms) for (const arg of args) count(arg, op.endsWith("o") ? 2 : 1);
+    for (const used of roots.concat(terms.flatMap(({ args }) => args))) {
+      uses.set(used, (uses.get(used) ?? 0) + 1);
+    }
 
     const texts = new Map<Term, string>();
     const bits = (term: Term): string => {
@@ -109,7 +99,7 @@ function isCondition(term: Term): boolean {
 
 /** Whether the term's own text is a `Bool`. That of other conditions is a 1-bit vector. */
 function isBoolean(term: Term): boolean {
-  return isCondition(term) && (BOOLEAN_OPS.has(term.op) || PREDICATES.has(term.op));
+  return isCondition(term) && BOOLEAN_OPS.has(term.op);
 }
 
 function bitsOf({ value, width }: Term): string {
@@ -124,12 +114,6 @@ function operation(
 ): string {
   const { op, args, width } = term;
   const apply = (name: string, text = bits): string => `(${name} ${args.map(text).join(" ")})`;
-  const widened = (how: "sign" | "zero", by: number, text: string): string =>
-    `((_ ${how}_extend ${by}) ${text})`;
-  // An operation overflows if doing it on wider operands gives another number.
-  const overflows = (name: string, how: "sign" | "zero", by: number): string =>
-    `(distinct ${apply(name, (arg) => widened(how, by, bits(arg)))} ` +
-    `${widened(how, by, apply(name))})`;
   switch (op) {
     case "const":
       return width === 1 ? String(term.value === 1n) : bitsOf(term);
@@ -162,16 +146,9 @@ function operation(
     case "extract":
       return apply(`(_ extract ${term.parameter + width - 1} ${term.parameter})`);
     case "zext":
+      return apply(`(_ zero_extend ${width - args[0].width})`);
     case "sext":
-      return widened(op === "zext" ? "zero" : "sign", width - args[0].width, bits(args[0]));
-    case "saddo":
-      return overflows("bvadd", "sign", 1);
-    case "ssubo":
-      return overflows("bvsub", "sign", 1);
-    case "smulo":
-      return overflows("bvmul", "sign", args[0].width);
-    case "umulo":
-      return overflows("bvmul", "zero", args[0].width);
+      return apply(`(_ sign_extend ${width - args[0].width})`);
     case "filled":
       return apply(`(as const ${smtSort(term)})`);
     default:

@@ -38,6 +38,39 @@ for (const name of [...Deno.readDirSync(FOLDER)].map(({ name }) => name).sort())
   });
 }
 
+Deno.test("unrolling proves the DimSpec of a program whose runs all end", async () => {
+  const program = (await lowered(`int main(void) {
+    unsigned sum = 0, rounds = nondet_uint() % 4;
+    for (unsigned i = 0; i < rounds; i++) sum += nondet_uint() % 8;
+    assert(sum <= 21);
+  }`))(0);
+  for (const encoding of ["large", "small"] as const) {
+    const { bytes } = emitSystem(program, encode(program, { encoding }), "dimspec");
+    const file = { name: "sum", contents: bytes };
+    equal((await solve({ file, engine: "bmc", jobs: 1 })).verdict, "safe");
+  }
+});
+
+Deno.test("a buffer is kept whole, while a call stack has a stated capacity", async () => {
+  const aiger = async (body: string) => {
+    const program = (await lowered(body))(0);
+    return emitSystem(program, encode(program, { encoding: "large" }), "aiger");
+  };
+  const buffer = (last: number) =>
+    aiger(`char flags[101];
+    int main(void) {
+      for (;;) { assert(!flags[100]); flags[nondet_uint() % 128 & ${last}] = 1; }
+    }`);
+  for (const [last, verdict] of [[100, "unsafe"], [99, "safe"]] as const) {
+    const { bytes, warnings } = await buffer(last);
+    deepEqual(warnings, []);
+    equal(await abcVerdict(bytes), verdict);
+  }
+  const { warnings } = await aiger(`unsigned sum(unsigned n) { return n ? sum(n - 1) + n : 0; }
+    int main(void) { assert(sum(nondet_uint()) != 7); }`);
+  match(warnings.join(), /capacity of 32 cells holds for the call stack/);
+});
+
 Deno.test("two runs write the same bytes, with C names", async () => {
   for (const format of ["dimspec", "aiger", "btor2", "smt2", "dot"]) {
     const args = ["emit", "--format", format, `${FOLDER}/history.c`];

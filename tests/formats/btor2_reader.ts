@@ -9,7 +9,6 @@ const OPERATIONS: Record<string, (...args: Term[]) => Term> = {
   not: b.not, and: b.and, or: b.or, xor: b.xor, add: b.add, sub: b.sub, mul: b.mul,
   udiv: b.udiv, urem: b.urem, sdiv: b.sdiv, srem: b.srem, sll: b.shl, srl: b.lshr, sra: b.ashr,
   concat: b.concat, ite: b.ite, eq: b.eq, ult: b.ult, slt: b.slt, read: b.select, write: b.store,
-  saddo: b.saddo, ssubo: b.ssubo, smulo: b.smulo, umulo: b.umulo,
 };
 
 /** Whether a bad state is reached within `steps`, with inputs from `input` by their names. */

@@ -98,7 +98,7 @@ Deno.test("a range copy is exact in every format when the array fits", async () 
 Deno.test("a bug past an array's capacity stays reachable, and the capacity is stated", async () => {
   for (const format of ["dimspec", "aiger", "btor2", "smt2"] as const) {
     const { text, warnings } = emitted(shifting(5, 5), format, 3);
-    match(warnings.join(), /array has a capacity of 3 cells/);
+    match(warnings.join(), /capacity of 3 cells holds for array;/);
     ok(text.includes(warnings[0]));
   }
   equal(await abcVerdict(emitted(shifting(5, 5), "aiger", 3).bytes), "unsafe");

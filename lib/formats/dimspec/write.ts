@@ -59,9 +59,11 @@ export function writeDimspec(netlist: Netlist, notes: readonly string[]): Uint8A
     transition.addClause([(latch + 2 * size) ^ 1, nexts[at]]);
     transition.addClause([latch + 2 * size, nexts[at] ^ 1]);
   });
-  states[0].bits.forEach((bit, at) => {
-    goal.addClause([cnf.literal(bit) ^ (netlist.error >> at & 1) ^ 1]);
-  });
+  const counterIs = (value: number): SatLiteral[] =>
+    states[0].bits.map((bit, at) => cnf.literal(bit) ^ (value >> at & 1) ^ 1);
+  for (const literal of counterIs(netlist.error)) goal.addClause([literal]);
+  // A run that has ended has no next state, so unrolling can prove a program whose runs all end.
+  transition.addClause(counterIs(netlist.ok).map((literal) => literal ^ 1));
   initial.writeTo(output, "i", size);
   new Section().writeTo(output, "u", size);
   goal.writeTo(output, "g", size);
