@@ -2,7 +2,6 @@
 
 import { isFloatOp } from "../term/evaluate.ts";
 import type { Op, Term } from "../term/term.ts";
-import { postOrder } from "../term/walk.ts";
 
 /** Up to this width a multiplier or divider is small enough to build at once. */
 const NARROW = 8;
@@ -41,14 +40,20 @@ export interface Makeup {
 const SMALL = 1500;
 
 export function makeupOf(formulas: readonly Term[]): Makeup {
-  let visited = 0, singleBits = 0, sums = 0;
-  const terms = postOrder(formulas, () => ++visited > SMALL);
+  let singleBits = 0, sums = 0;
+  // Breadth first: the top of a long unrolling is all connectives in one direction.
+  const found = new Set(formulas);
+  for (const { args } of found) {
+    if (found.size > SMALL) break;
+    for (const arg of args) found.add(arg);
+  }
+  const terms = [...found];
   for (const { op, width } of terms) {
     if (width === 1 && op === "extract") singleBits++;
     if (op === "add" || op === "sub" || op === "slt" || op === "ult" || QUADRATIC.has(op)) sums++;
   }
   return {
-    small: visited <= SMALL,
+    small: found.size <= SMALL,
     floats: terms.some(({ op }) => isFloatOp(op)),
     nonlinear: terms.some(isNonlinear),
     arithmetic: sums > 0 && singleBits <= 8 + sums,

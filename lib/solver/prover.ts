@@ -13,6 +13,8 @@ import { Solver } from "./solver.ts";
 type Method = "linear" | "intervals" | "bits";
 
 const FIRST_TURN_MILLISECONDS = 12;
+/** Building float circuits takes about this long, so intervals get as much before it starts. */
+const FLOAT_TURN_MILLISECONDS = 300;
 /** Atoms of past queries slow every later one; past this many, starting afresh is cheaper. */
 const MOST_ATOMS = 600;
 
@@ -33,9 +35,14 @@ export class Prover {
     if (formulas.includes(FALSE)) return { core: [FALSE] };
     const open = formulas.filter((formula) => formula !== TRUE);
     if (open.length === 0) return { model: new Map() };
-    const methods = suitable(makeupOf(open)).sort((a, b) => this.#merit[b] - this.#merit[a]);
+    const makeup = makeupOf(open);
+    const methods = suitable(makeup).sort((a, b) => this.#merit[b] - this.#merit[a]);
     const attempts = methods.map((method) => this.#attempt(method, open));
-    return (yield* firstOf(attempts, FIRST_TURN_MILLISECONDS))!;
+    const isCostlyToBlast = makeup.floats && methods[0] === "intervals";
+    return (yield* firstOf(
+      attempts,
+      isCostlyToBlast ? FLOAT_TURN_MILLISECONDS : FIRST_TURN_MILLISECONDS,
+    ))!;
   }
 
   dispose(): void {
