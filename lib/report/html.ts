@@ -139,7 +139,7 @@ class Page {
   private mark(check: CheckResult): Markup {
     const { mark, word } = VERDICTS[check.verdict];
     const state = check.verdict === "safe" && check.unreachable ? "no run gets here" : word;
-    const title = `${state}: ${check.message} [${check.kind}]`;
+    const title = `${state}: the ${check.kind} check for "${check.message}"`;
     const trace = check.verdict === "unsafe" && markup` href="#bug${this.bugs.indexOf(check.bug)}"`;
     return markup`<a class="mark ${check.verdict}" title="${title}"${trace}>${mark}</a>`;
   }
@@ -155,7 +155,7 @@ class Page {
       }</span><code>${describeEvent(event, stepName(evidence.system))}</code></li>\n`;
     });
     return markup`<section class="bug" id="bug${number}">
-<h2>Trace to ${violation.kind} at ${this.link(violation)}</h2>
+<h2>Trace to the ${violation.kind} failure at ${this.link(violation)}</h2>
 <nav hidden><button data-move="first">First</button><button data-move="back">← Back</button><button data-move="next">Next →</button><button data-move="last">Last</button><output></output></nav>
 <ol>\n${steps}</ol>
 <table class="variables" hidden><thead><tr><th>Variable<th>Value<th>Set in<tbody></table>
@@ -205,7 +205,8 @@ class Page {
       }<td>${check.kind}<td>${message}\n`;
     });
     return rows.length > 0 &&
-      markup`<section><h2>Checks</h2><table class="checks">\n${rows}</table></section>\n`;
+      markup`<section><h2>Checks</h2><table class="checks">
+<tr><th>Verdict<th>Place<th>Kind<th>Fault looked for\n${rows}</table></section>\n`;
   }
 }
 

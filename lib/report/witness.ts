@@ -113,17 +113,21 @@ function* callResults({ program, system, trace }: Counterexample): Iterable<[Inp
   }
 }
 
+/** The format has no constant for an address, an infinity, a NaN or a 128-bit integer. */
+function resultConstraint({ variable, interpretation }: Input, bits: bigint): string {
+  const literal = cLiteral(bits, variable.width, interpretation).replace(/ \/\*.*/, "");
+  if (!/void|__/.test(literal)) return `\\result == ${literal}`;
+  return bits === 0n ? "\\result == 0" : "\\result != 0";
+}
+
 function violationContent(bug: Bug, locator: Locator): object[] {
   const waypoints: object[] = [];
   const places = new Map(bug.evidence.program.inputs.map((each) => [each, locator.callEnd(each)]));
   for (const [input, bits] of callResults(bug.evidence)) {
-    const location = places.get(input), { interpretation, variable } = input;
+    const location = places.get(input);
     if (!location) continue;
-    const literal = cLiteral(bits, variable.width, interpretation).replace(/ \/\*.*/, "");
-    // The format has no constant for an address, an infinity or a NaN. Leaving out one visit of a
-    // place would shift its later values, so the hints end here.
-    if (/void|__/.test(literal) || waypoints.length === MOST_WAYPOINTS) break;
-    const constraint = { value: `\\result == ${literal}`, format: "acsl_expression" };
+    if (waypoints.length === MOST_WAYPOINTS) break;
+    const constraint = { value: resultConstraint(input, bits), format: "acsl_expression" };
     waypoints.push({ type: "function_return", action: "follow", constraint, location });
   }
   waypoints.push({ type: "target", action: "follow", location: locator.target(bug) });

@@ -80,6 +80,21 @@ Deno.test("a violation witness gives each input at its closing parenthesis", asy
   ]);
 });
 
+Deno.test("a violation witness has the inputs of a folded loop, and a hint for a NaN", async () => {
+  const source = `#include <assert.h>
+int nondet_int(void); float nondet_float(void);
+int main(void) {
+  float level = nondet_float();
+  for (int i = 0; i < 40; i++) if (nondet_int() != 3) return 0;
+  assert(level == level);
+}`;
+  const [{ content }] = parse((await witnessReport(...await reportOn(source)))!);
+  deepEqual(
+    content.map(({ segment: [{ waypoint }] }) => waypoint.constraint?.value),
+    ["\\result != 0", ...Array(40).fill("\\result == 3"), undefined],
+  );
+});
+
 Deno.test("a correctness witness has an invariant that nobound can prove again", async () => {
   const [{ entry_type, content: [{ invariant }] }] = parse((await witnessReport(...proved))!);
   equal(entry_type, "invariant_set");
