@@ -8,6 +8,9 @@ import { Algebra, isEquation } from "./algebra/algebra.ts";
 import { makeupOf } from "./cost.ts";
 import { Prover } from "./prover.ts";
 
+/** More cases than this are lemmas over bits, which one SAT query settles fastest. */
+const MOST_CASES = 16;
+
 /** The conjunction of `formulas`, with the others simplified under the equations among them. */
 function byAlgebra(formulas: readonly Term[]): Term[] {
   const equations = formulas.filter(isEquation), others = formulas.filter((f) => !isEquation(f));
@@ -22,12 +25,13 @@ export function* decide(formula: Term): Task<Assignment | undefined> {
   const prover = new Prover();
   try {
     const { small, arithmetic, nonlinear, floats } = makeupOf([formula]);
-    const given = conjuncts(formula);
-    if (!(small && (arithmetic || floats)) && !nonlinear) {
-      for (const part of given) prover.hint(part);
-      return (yield* prover.check(given)).model;
+    const parts = conjuncts(formula);
+    const given = parts.slice(0, -1), cases = disjuncts(parts.at(-1) ?? TRUE);
+    if (!nonlinear && !(small && (floats || (arithmetic && cases.length <= MOST_CASES)))) {
+      for (const part of parts) prover.hint(part);
+      return (yield* prover.check(parts)).model;
     }
-    for (const alternative of disjuncts(given.pop() ?? TRUE)) {
+    for (const alternative of cases) {
       const formulas = [...given, ...conjuncts(alternative)];
       const { model } = yield* prover.check(small ? byAlgebra(formulas) : formulas);
       if (model) return model;

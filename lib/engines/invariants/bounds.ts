@@ -9,7 +9,7 @@ import type { Fact, Guesses, State } from "./guesses.ts";
 import { magnitude, numberIn, type Quantity, sidesOf, type Sum } from "./quantity.ts";
 
 /** A bound that has been raised this often is not converging. */
-const MOST_RAISES = 7;
+const MOST_RAISES = 10;
 
 /** The greatest value that the types allow `sum`. */
 function ceilingOf(sum: Sum): bigint {
@@ -53,8 +53,8 @@ export class UpperBound implements Guesses {
     if (this.#limit !== undefined && value <= this.#limit) return;
     if (this.#fact) this.#raises++;
     this.#fact = undefined;
-    // A long run of small raises is a count that no small threshold will stop.
-    const skipped = this.#raises > 3 ? magnitude(value) : 0n;
+    // Sums are many and seldom meet a threshold exactly, so after a few raises they take strides.
+    const skipped = this.#raises > 3 && this.sum.length > 1 ? magnitude(value) : 0n;
     this.#limit = this.#raises === 0
       ? value
       : this.thresholds.find((limit) => limit >= value + skipped);
