@@ -39,12 +39,13 @@ type Node = Readonly<Record<string, string | undefined>>;
 
 export const UNKNOWN_TYPE: SourceType = { kind: "unknown", bits: 0 };
 const FIELD = /(\w+): (?:"([^"]*)"|([^,)]*))/g;
+const PLAIN_LOCATION = /^ = !DILocation\(line: (\d+), column: (\d+), scope: (!\d+)\)/;
 const LONGEST_CHAIN = 10_000;
 
 export class DebugInfo {
   /** The C file that the module was compiled from. */
   sourceName: string;
-  readonly #offsets = new Map<number, number>();
+  readonly #offsets: (number | undefined)[] = [];
   readonly #nodes = new Map<string, Node>();
   readonly #types = new Map<string, SourceType>();
   readonly #positions = new Map<number, SourcePosition>();
@@ -56,7 +57,7 @@ export class DebugInfo {
 
   /** Records that the text of node `id` starts at `offset`. */
   index(id: number, offset: number): void {
-    this.#offsets.set(id, offset);
+    if (Number.isInteger(id)) this.#offsets[id] = offset;
   }
 
   /** The position of a location, function or variable. */
@@ -106,14 +107,16 @@ export class DebugInfo {
   }
 
   #text(id: number): string {
-    const start = this.#offsets.get(id);
+    const start = this.#offsets[id];
     if (start === undefined) return "";
     const end = this.source.indexOf("\n", start);
     return this.source.slice(start, end < 0 ? undefined : end);
   }
 
   #parse(id: number): Node {
-    const text = this.#text(id), node: Record<string, string> = {};
+    const text = this.#text(id), location = PLAIN_LOCATION.exec(text);
+    if (location) return { line: location[1], column: location[2], scope: location[3] };
+    const node: Record<string, string> = {};
     for (let field; (field = FIELD.exec(text));) {
       node[field[1]] = field[3] ?? unescapeText(field[2]);
     }

@@ -19,6 +19,7 @@ const LISTED = words("fneg freeze insertelement shufflevector");
 const SKIPPED = words("indirectbr callbr invoke resume landingpad fence");
 const MODIFIERS = words(`nsw nuw nusw exact disjoint nneg samesign inbounds volatile atomic weak
   inalloca fast nnan ninf nsz arcp contract afn reassoc`);
+const WITH_PREDICATE = words("icmp fcmp atomicrmw");
 const NONE: readonly number[] = [];
 
 export class InstructionReader {
@@ -82,7 +83,7 @@ export class InstructionReader {
       const modifier = lexer.next();
       if (modifier === "nsw" || modifier === "volatile") instruction.flags |= Flag[modifier];
     }
-    if (["icmp", "fcmp", "atomicrmw"].includes(instruction.opcode)) {
+    if (WITH_PREDICATE.has(instruction.opcode)) {
       instruction.predicate = lexer.take("word");
     }
     if (isConstant) lexer.expect("(");

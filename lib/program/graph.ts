@@ -19,8 +19,8 @@ export class Node {
   edges: Branch[] = [];
   /** For a loop head, the position of the loop. */
   position: Position | undefined = undefined;
-  /** The position of the test that chooses among the edges. */
-  branch: Position | undefined = undefined;
+  /** The test that chooses among the edges. */
+  branch: { readonly position: Position } | undefined = undefined;
   /** Scratch space of the walks: the node's place in the latest order, and who numbered it. */
   rank: number = -1;
   walk: number = 0;

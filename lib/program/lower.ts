@@ -83,7 +83,7 @@ function toProgram(nodes: readonly Node[], checks: readonly Check[], registry: R
     statements: steps.flatMap(statementsOf),
     edges: edges.map(({ condition, target }) => ({ condition, target: target.rank })),
     position,
-    branch: edges.length > 1 ? branch : undefined,
+    branch: edges.length > 1 ? branch?.position : undefined,
   }));
   return { blocks, checks, inputs, names: registry.names, assumptions: [...registry.assumptions] };
 }

@@ -36,12 +36,14 @@ function distinct(edges: readonly Branch[]): Branch[] {
 }
 
 function shortenEdges(node: Node): void {
-  if (node.edges.length === 1) node.jump(skipPassages(node.edges[0].target));
-  else {
-    node.edges = distinct(
-      node.edges.map(({ condition, target }) => ({ condition, target: skipPassages(target) })),
-    );
-  }
+  const { edges } = node, [first, second] = edges;
+  const isPlain = edges.length === 1
+    ? first.condition === TRUE
+    : edges.length === 2 && first.target !== second.target && first.condition.op !== "const";
+  if (edges.length === 0 || (isPlain && !edges.some(({ target }) => isPassage(target)))) return;
+  node.edges = distinct(
+    edges.map(({ condition, target }) => ({ condition, target: skipPassages(target) })),
+  );
 }
 
 class Tidying {

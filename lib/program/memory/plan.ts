@@ -74,7 +74,9 @@ export class Plan {
       }
     }
     for (const step of steps) if (isMemoryStep(step)) this.#survey(step);
-    this.#findComparisons(order, steps);
+    // Only an object that outgrows its slot can have addresses in common with another.
+    const isLarge = (size: number): boolean => size >= 2 ** (context.layout.pointerBits / 2 - 2);
+    if ([...this.#sizes.values()].some(isLarge)) this.#findComparisons(order, steps);
     this.#lendTypes();
     this.#instantiate(this.#shapes());
     this.withAddresses = substitution(

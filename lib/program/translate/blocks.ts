@@ -29,13 +29,7 @@ export function nodeOfBlock(translation: Translation, frame: Frame, index: numbe
   if (known) return known;
   const node = frame.nodes[index] = new Node();
   translation.pending.push(() => {
-    const { debug, description } = frame.symbol;
-    const cursor = new Cursor(
-      translation,
-      node,
-      frame.callSite ?? debug.position(description),
-      frame,
-    );
+    const cursor = new Cursor(translation, node, frame.position, frame);
     try {
       new BlockTranslator(cursor, frame, index).run();
     } catch (error) {
@@ -74,13 +68,11 @@ class BlockTranslator {
       this.#locate(block[block.length - 1]);
       next = this.#terminate(block);
     }
-    if (cursor.node.edges.length > 1) cursor.node.branch = cursor.position;
+    if (cursor.node.edges.length > 1) cursor.node.branch = cursor;
   }
 
   #locate({ location }: Instruction): void {
-    if (location < 0 || this.frame.callSite) return;
-    const position = this.frame.symbol.debug.position(location);
-    if (position.line > 0) this.cursor.position = position;
+    if (location >= 0) this.cursor.location = location;
   }
 
   #execute(instruction: Instruction): Value | void {
@@ -208,7 +200,7 @@ class BlockTranslator {
     const start = nodeOfBlock(cursor.translation, frame, target),
       block = frame.symbol.blocks[target];
     if (loop >= 0 && isBack) {
-      start.position ??= frame.callSite ?? frame.symbol.debug.loopPosition(loop);
+      start.position ??= frame.isLibrary ? frame.position : frame.symbol.debug.loopPosition(loop);
     }
     if (block[0].opcode !== "phi") return start;
     const edge = new Node();

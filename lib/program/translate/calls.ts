@@ -17,7 +17,7 @@ import { createScratch, destroy, markLife } from "./variables.ts";
 import { packArguments } from "./variadic.ts";
 
 /** The file name that the models of the C library give themselves. */
-export const LIBRARY_FILE = "<library>";
+const LIBRARY_FILE = "<library>";
 
 export interface Argument {
   readonly type: Type;
@@ -153,12 +153,14 @@ function enterFrame(
   reentrant: boolean = false,
 ): Node {
   const { debug, description, parameters } = symbol;
+  const start = debug.position(description), isLibrary = start.file === LIBRARY_FILE;
   const frame: Frame = {
     symbol,
     survey: translation.calls.surveys.get(symbol)!,
     instrumented: debug.isInstrumented(description),
     reentrant,
-    callSite: debug.position(description).file === LIBRARY_FILE ? position : undefined,
+    isLibrary,
+    position: isLibrary ? position : start,
     values: parameters.map((type, i) => valueOf(type, passed[i])),
     registers: new Map(),
     locals: new Map(),

@@ -56,8 +56,10 @@ export interface Frame {
   readonly instrumented: boolean;
   /** Whether several calls can be active in this frame at once. */
   readonly reentrant: boolean;
-  /** For a function of the C library, the position of the user's call. */
-  readonly callSite: Position | undefined;
+  /** Whether it is a function of the C library, all of which counts as being at `position`. */
+  readonly isLibrary: boolean;
+  /** The start of the function; for one of the C library, the user's call. */
+  readonly position: Position;
   readonly values: (Value | undefined)[];
   readonly registers: Map<number, Register>;
   readonly locals: Map<number, Local>;
@@ -76,15 +78,26 @@ export interface Frame {
 export class Cursor {
   readonly layout: DataLayout;
   readonly registry: Registry;
+  /** The debug location of the latest instruction that has one, or -1. */
+  location: number = -1;
+  #position: Position;
 
   constructor(
     readonly translation: Translation,
     public node: Node,
-    public position: Position,
+    position: Position,
     readonly frame?: Frame,
   ) {
     this.layout = translation.layout;
     this.registry = translation.registry;
+    this.#position = position;
+  }
+
+  /** Where in the source the steps come from. Few instructions need it, so it is read late. */
+  get position(): Position {
+    if (this.location < 0 || this.frame!.isLibrary) return this.#position;
+    const position = this.frame!.symbol.debug.position(this.location);
+    return position.line > 0 ? this.#position = position : this.#position;
   }
 
   emit(step: Step): void {
@@ -92,7 +105,7 @@ export class Cursor {
   }
 
   site(volatile: boolean = false): Site {
-    return { position: this.position, volatile, shown: this.frame?.callSite === undefined };
+    return { position: this.position, volatile, shown: !this.frame?.isLibrary };
   }
 
   /** The site of a write that the source does not show. */

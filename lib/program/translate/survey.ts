@@ -4,6 +4,7 @@
 import type { SourceVariable } from "../../llvm/debug.ts";
 import type { DataLayout } from "../../llvm/layout.ts";
 import type { FunctionSymbol, Instruction, Operand, Type } from "../../llvm/module.ts";
+import { findStableLoads } from "./stable_loads.ts";
 
 export interface Survey {
   /** The instruction that sets each slot. */
@@ -16,6 +17,8 @@ export interface Survey {
   readonly marked: ReadonlySet<number>;
   /** The blocks where a sanitizer reports a fault, with the reporting call. */
   readonly faults: ReadonlyMap<number, Instruction>;
+  /** By slot, 1 for a load that needs no copy of its variable. */
+  readonly stableLoads: Uint8Array;
   readonly calls: readonly Instruction[];
   /** The symbols that it mentions, and those among them whose address it takes. */
   readonly mentioned: ReadonlySet<string>;
@@ -123,6 +126,7 @@ export function survey(
     }
   }
   for (const key of addressed) mentioned.add(key);
-  const size = instructions.length;
-  return { definitions, declared, inMemory, marked, faults, calls, mentioned, addressed, size };
+  const size = instructions.length, stableLoads = findStableLoads(symbol.blocks, symbol.slots);
+  const uses = { calls, mentioned, addressed };
+  return { definitions, declared, inMemory, marked, faults, stableLoads, ...uses, size };
 }

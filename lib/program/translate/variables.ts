@@ -74,9 +74,9 @@ export function allocate(cursor: Cursor, { result, subject, operands }: Instruct
     frame = cursor.frame!,
     declared = frame.survey.declared.get(result);
   const source: Omit<SourceVariable, "parameter"> = {
-    name: frame.callSite ? "" : declared?.name ?? "",
+    name: frame.isLibrary ? "" : declared?.name ?? "",
     type: declared?.type ?? UNKNOWN_TYPE,
-    position: frame.callSite ?? declared?.position ?? cursor.position,
+    position: declared && !frame.isLibrary ? declared.position : cursor.position,
   };
   // A pointer in scope keeps its block from leaking even if it is never read again.
   const isRoot = cursor.enabled("leak") && subject!.kind === "pointer" && source.name !== "";
@@ -156,14 +156,18 @@ export function storeTo(
   });
 }
 
-export function load(cursor: Cursor, { operands: [pointer], type, flags }: Instruction): Value {
+export function load(
+  cursor: Cursor,
+  { operands: [pointer], type, flags, result }: Instruction,
+): Value {
   const register = registerAt(cursor, pointer), volatile = (flags & Flag.volatile) !== 0;
   if (!register) return loadFrom(cursor, addressIn(cursor, pointer), type, volatile);
   const bits = cursor.layout.bitsOf(type);
   if (volatile && register.external) {
     return cursor.arbitrary(bits, "volatile", register.name, interpretationOf(register.type));
   }
-  return resize(cursor.registry.snapshot(cursor.node, register.variable), bits, false);
+  const { variable } = register, isStable = cursor.frame!.survey.stableLoads[result];
+  return resize(isStable ? variable : cursor.registry.snapshot(cursor.node, variable), bits, false);
 }
 
 export function store(cursor: Cursor, { operands: [source, pointer], flags }: Instruction): void {
@@ -174,7 +178,7 @@ export function store(cursor: Cursor, { operands: [source, pointer], flags }: In
   }
   const { variable, name, type } = register, { display } = cursor.translation;
   const value = resize(cursor.scalars(stored)[0], variable.width, false);
-  if (name && cursor.frame!.callSite === undefined) {
+  if (name && !cursor.frame!.isLibrary) {
     cursor.emit({
       kind: "note",
       position: cursor.position,
