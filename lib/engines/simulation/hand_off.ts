@@ -16,21 +16,6 @@ import { assignmentOf, type Checkpoint, type History, partsOf, traceOf } from ".
 import type { Crossing, Runner } from "./runner.ts";
 import type { World } from "./world.ts";
 
-/** The variables that the loops of `stage` read or change. */
-function activeIn({ system: { locations }, stages }: World, stage: number): Set<Term> {
-  const roots = locations.flatMap(({ transitions }, at) =>
-    transitions
-      .filter(({ target }) => stages[at] === stage && stages[target] === stage)
-      .flatMap(({ target, guard, values }) => [
-        guard,
-        ...locations[target].variables.flatMap((each, k) =>
-          each === values[k] ? [] : [each, values[k]]
-        ),
-      ])
-  );
-  return new Set(variablesOf(roots));
-}
-
 /** A model of `formula` in which `known` holds; none if that takes a large array. */
 function* solveGiven(formula: Term, known: Assignment): Task<Assignment | undefined> {
   const rest = given(known)(formula);
@@ -57,9 +42,9 @@ class Retracing {
   /** The values at `checkpoint`, which is in the stage that the last crossing entered. */
   valuesAt({ state, history }: Checkpoint): Term[] {
     if (history !== this.#lastCrossing) {
-      const active = activeIn(this.world, this.world.stages[state.at]);
+      const { changed, read } = this.world.loopsOf(this.world.stages[state.at]);
       for (const [variable, term] of this.#symbolic) {
-        if (!active.has(variable)) continue;
+        if (!changed.has(variable) && !read.has(variable)) continue;
         this.#symbolic.delete(variable);
         for (const unknown of variablesOf([term])) {
           if (this.#original.has(unknown)) this.#known.set(unknown, this.#original.get(unknown)!);

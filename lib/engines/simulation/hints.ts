@@ -41,6 +41,16 @@ export function hintsOf(system: System): Hints {
   const integers = new Set([0n, 1n]), reals = new Set([1]);
   const compared = new Map<Term, Set<bigint>>();
   const floats = new Set(system.floats);
+  const compare = (term: Term, limits: Iterable<bigint>): void => {
+    const sources = [term];
+    for (let k = 0; k < Math.min(sources.length, SEARCH_LIMIT); k++) {
+      sources.push(...passedOn(sources[k]));
+      if (sources[k].op !== "var") continue;
+      const known = compared.get(sources[k]) ?? new Set();
+      for (const limit of limits) known.add(limit);
+      compared.set(sources[k], known);
+    }
+  };
   for (const { op, args } of postOrder(system.locations.flatMap(rootsOf))) {
     const readsFloats = isFloatOp(op) && op !== "sitofp" && op !== "uitofp";
     for (const arg of args) {
@@ -51,15 +61,16 @@ export function hintsOf(system: System): Hints {
     }
     const limit = args.find((arg) => arg.op === "const");
     if (!limit || (op !== "eq" && op !== "ult" && op !== "slt")) continue;
-    const sources = args.filter((arg) => arg !== limit);
-    for (let k = 0; k < Math.min(sources.length, SEARCH_LIMIT); k++) {
-      sources.push(...passedOn(sources[k]));
-      if (sources[k].op !== "var") continue;
-      const known = compared.get(sources[k]) ?? new Set();
-      compared.set(sources[k], known.add(toSigned(limit.value, limit.width)));
-    }
+    compare(args[args[0] === limit ? 1 : 0], [toSigned(limit.value, limit.width)]);
   }
-  if (floats.size > 0) traceBack(system, floats);
+  const assigned = assignmentsOf(system);
+  for (const term of floats) {
+    for (const source of assigned.get(term) ?? passedOn(term)) floats.add(source);
+  }
+  // An input is often stored first and compared later.
+  for (const [variable, limits] of [...compared]) {
+    for (const value of assigned.get(variable) ?? []) compare(value, limits);
+  }
   const rising = (values: Set<bigint>): bigint[] => [...values].sort((a, b) => a < b ? -1 : 1);
   return {
     integers: [...integers],
@@ -69,15 +80,14 @@ export function hintsOf(system: System): Hints {
   };
 }
 
-/** Adds to `terms` all whose value may end up in one of them, in this step or a later one. */
-function traceBack({ locations }: System, terms: Set<Term>): void {
+/** The new values that steps give each variable. */
+function assignmentsOf({ locations }: System): Map<Term, Term[]> {
   const assigned = new Map<Term, Term[]>();
   for (const { target, values } of locations.flatMap(({ transitions }) => transitions)) {
     locations[target].variables.forEach((variable, k) => {
+      if (values[k] === variable) return;
       if (!assigned.get(variable)?.push(values[k])) assigned.set(variable, [values[k]]);
     });
   }
-  for (const term of terms) {
-    for (const source of assigned.get(term) ?? passedOn(term)) terms.add(source);
-  }
+  return assigned;
 }

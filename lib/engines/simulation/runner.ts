@@ -22,6 +22,8 @@ export interface Crossing {
 
 /** How often a step is tried with other inputs before the run is given up. */
 const ATTEMPTS = 12;
+/** How many steps pass between two looks at the clock. */
+const STEPS_PER_LOOK = 8;
 /** Compiled code comes back about this often, in milliseconds. */
 const CHUNK_TIME = 0.5;
 
@@ -37,11 +39,17 @@ export class Runner {
   readonly random: Random;
   readonly chooser: Chooser;
   #chunk: number = 64;
+  #asked: number = 0;
 
   constructor(readonly world: World, seed: number) {
     this.machine = world.machine;
     this.random = new Random(seed);
     this.chooser = new Chooser(world.hints, world.machine.registers, this.random);
+  }
+
+  /** Whether to yield now. Cheap enough to ask after every step. */
+  mustPause(): boolean {
+    return ++this.#asked % STEPS_PER_LOOK === 0 && sliceOver();
   }
 
   checkpoint(): Checkpoint {

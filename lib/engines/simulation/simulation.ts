@@ -20,8 +20,6 @@ type Search = Task<Trace | undefined>;
 /** The ends of long runs that wait for the solver. */
 type Backlog = { crossings: readonly Crossing[]; end: Checkpoint }[];
 
-/** How many steps pass between two looks at the clock. */
-const STEPS_PER_LOOK = 16;
 const BACKLOG_SIZE = 4;
 const BONUS = 6;
 /** The solver is slow to start, so every other search runs for about this long first. */
@@ -44,11 +42,11 @@ function luby(index: number): number {
 
 /** Runs from the start with new inputs in every step: short ones with small values first. */
 function* shortRuns(runner: Runner): Search {
-  for (let run = 1, steps = 0;; run++) {
+  for (let run = 1;; run++) {
     runner.chooser.changeMood(Math.min(32 - Math.clz32(run), 10));
     runner.resume(START);
     for (let left = 32 * luby(run); left > 0 && runner.status === "running"; left--) {
-      if (++steps % STEPS_PER_LOOK === 0 && sliceOver()) yield;
+      if (runner.mustPause()) yield;
       runner.step();
     }
     if (runner.status === "failed") return failingTrace(runner);
@@ -78,9 +76,9 @@ function* onlyRun(runner: Runner): Search {
 function* excursions(runner: Runner, archive: Archive): Search {
   for (;;) {
     runner.chooser.changeMood(6);
-    archive.explore(runner);
+    yield* archive.explore(runner);
     if (runner.status === "failed") return failingTrace(runner);
-    if (sliceOver()) yield;
+    if (runner.mustPause()) yield;
   }
 }
 

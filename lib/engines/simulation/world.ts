@@ -5,10 +5,17 @@ import type { Random } from "../../support/random.ts";
 import { Machine } from "../../term/compile.ts";
 import type { Saved } from "../../term/compile/registers.ts";
 import type { Term } from "../../term/term.ts";
+import { variablesOf } from "../../term/walk.ts";
 import { type Hints, hintsOf } from "./hints.ts";
 
 /** How many accepted inputs are kept for a location. */
 const LESSONS = 32;
+
+/** What the transitions within a stage do with variables. */
+export interface Loops {
+  readonly changed: ReadonlySet<Term>;
+  readonly read: ReadonlySet<Term>;
+}
 
 export class World {
   readonly machine: Machine;
@@ -21,6 +28,7 @@ export class World {
   readonly lessons: readonly Saved[][];
   /** By location: whether a run has been there. */
   readonly visited: Uint8Array;
+  readonly #loops: Map<number, Loops> = new Map();
 
   constructor(readonly system: System) {
     const { locations } = system;
@@ -30,6 +38,26 @@ export class World {
     this.scopes = locations.map(({ variables, inputs }) => [...variables, ...inputs]);
     this.lessons = locations.map(() => []);
     this.visited = new Uint8Array(locations.length);
+  }
+
+  loopsOf(stage: number): Loops {
+    if (this.#loops.has(stage)) return this.#loops.get(stage)!;
+    const { locations } = this.system;
+    const changed = new Set<Term>(), computed: Term[] = [];
+    for (const { transitions } of locations.filter((_, at) => this.stages[at] === stage)) {
+      for (const { target, guard, values } of transitions) {
+        if (this.stages[target] !== stage) continue;
+        computed.push(guard);
+        locations[target].variables.forEach((variable, k) => {
+          if (values[k] === variable) return;
+          changed.add(variable);
+          computed.push(values[k]);
+        });
+      }
+    }
+    const loops = { changed, read: new Set(variablesOf(computed)) };
+    this.#loops.set(stage, loops);
+    return loops;
   }
 
   learn(at: number, inputs: Saved, random: Random): void {
