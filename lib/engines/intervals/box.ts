@@ -85,3 +85,10 @@ export function describe(slots: readonly Slot[], boxes: readonly Box[]): Term {
   );
   return allOf([...common, anyOf(cases)]);
 }
+
+/** Whether two of `boxes` say different things about the cells of an array. */
+export function differOnArrays(slots: readonly Slot[], boxes: readonly Box[]): boolean {
+  return slots.some((slot, at) =>
+    slot.index && new Set(boxes.map((box) => describeFact(slot, box[at]))).size > 1
+  );
+}

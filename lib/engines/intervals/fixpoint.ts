@@ -10,9 +10,6 @@ import { type Box, join, widen } from "./box.ts";
 import type { Layout } from "./layout.ts";
 import type { Image, Precision } from "./step.ts";
 
-/** How often a box grows along a back edge before it is widened. */
-const PLAIN_JOINS = 1;
-
 const NARROWING_ROUNDS = 3;
 
 /** One box of a location. Once the boxes have grown, each of its `images` lies in another. */
@@ -21,9 +18,8 @@ interface Part {
   readonly rank: number;
   box: Box;
   images: readonly Image[];
-  /** How often the box grew along a back edge, and how often each of its ranges was widened. */
-  growths: number;
-  readonly widenings: Uint16Array;
+  /** How often each range grew along a back edge. */
+  readonly growths: Uint16Array;
 }
 
 /** How fine the boxes may be. */
@@ -85,7 +81,7 @@ export class Fixpoint {
       const { size } = new Set(boxes.map((box) => domain.only(box[at].range)));
       return {
         variable,
-        score: this.resolution.favoured.has(variable) ? Math.min(size, 2.5) : size,
+        score: this.resolution.favoured.has(variable) ? Math.min(size, 1.5) : size,
       };
     }).sort((a, b) => b.score - a.score);
     const kept = separated.map((own, at) =>
@@ -157,21 +153,18 @@ export class Fixpoint {
     const slots = this.layout.slots[target], key = this.#keyOf(image);
     let part = this.#parts[target].get(key);
     if (part) {
-      const { box, widenings } = part, grown = join(slots, box, image.box);
+      const { box, growths } = part, grown = join(slots, box, image.box);
       if (grown === box) return;
       const thresholds = (at: number): Thresholds =>
-        landmarks.thresholds(slots[at].domain instanceof FloatDomain, widenings[at]++);
+        landmarks.thresholds(slots[at].domain instanceof FloatDomain, growths[at]++);
       const isBackEdge = target < source || (target === source && part.rank <= rank);
-      part.box = isBackEdge && part.growths++ >= PLAIN_JOINS
-        ? widen(slots, box, grown, thresholds)
-        : grown;
+      part.box = isBackEdge ? widen(slots, box, grown, thresholds) : grown;
     } else {
       part = {
         rank: this.#parts[target].size,
         box: image.box,
         images: [],
-        growths: 0,
-        widenings: new Uint16Array(slots.length),
+        growths: new Uint16Array(slots.length),
       };
       this.#parts[target].set(key, part);
     }

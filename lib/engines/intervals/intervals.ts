@@ -3,16 +3,17 @@
 // cells of arrays, path by path, and with states kept apart by flags, modes and short counters.
 
 import { failureOf } from "../../encode/flat.ts";
+import { instancesFor } from "../../encode/instances.ts";
 import { obligations } from "../../encode/obligations.ts";
 import type { Proof, System } from "../../encode/system.ts";
 import { decide } from "../../solver/decide.ts";
 import { searchByIntervals } from "../../solver/intervals/search.ts";
 import { sliceOver, type Task, within } from "../../support/task.ts";
-import { and } from "../../term/build.ts";
+import { allOf } from "../../term/build.ts";
 import type { Term } from "../../term/term.ts";
 import { pairUp, postOrder, variablesOf } from "../../term/walk.ts";
 import type { Answer, EngineContext } from "../engine.ts";
-import { type Box, describe } from "./box.ts";
+import { type Box, describe, differOnArrays } from "./box.ts";
 import { Fixpoint, type Resolution } from "./fixpoint.ts";
 import { Layout } from "./layout.ts";
 
@@ -22,7 +23,10 @@ const PARTITION_SIZES = [1, 24, 400];
 /** Invariants with more cases than this slow the other engines more than they help. */
 const MOST_SHARED_BOXES = 24;
 
-const ATTEMPT_MILLISECONDS = 1000, FIRST_CHECK_MILLISECONDS = 500, STEP_MILLISECONDS = 30;
+/** For one finer analysis. With floats, the other engines have less use for the time. */
+const ATTEMPT_MILLISECONDS = { integers: 1000, floats: 4000 } as const;
+
+const FIRST_CHECK_MILLISECONDS = 500, STEP_MILLISECONDS = 30;
 
 /** Depths at which a filter may have forgotten its state, and the most terms to unroll for that. */
 const SETTLING_DEPTHS = [2, 4, 8, 16, 32, 64, 128, 256], MOST_TERMS = 20_000;
@@ -63,13 +67,16 @@ export function* intervals({ system, board }: EngineContext): Task<Answer | unde
   for (const mostBoxes of PARTITION_SIZES.slice(hasArrays || plain.hasFloats ? 0 : 1)) {
     board.status(`up to ${mostBoxes} cases`);
     const resolution = { mostBoxes, byCases: true, favoured: shortCounters(first, mostBoxes) };
-    const finer = yield* within(ATTEMPT_MILLISECONDS, analyse(layout, resolution));
+    const finer = yield* within(
+      ATTEMPT_MILLISECONDS[plain.hasFloats ? "floats" : "integers"],
+      analyse(layout, resolution),
+    );
     if (!finer) break;
     if (yield* succeeds(finer)) return { verdict: "safe", proof: finer.proof };
   }
   board.status("settling");
   const settled = plain.hasFloats &&
-    (yield* within(ATTEMPT_MILLISECONDS, bySettling(system, first.proof)));
+    (yield* within(ATTEMPT_MILLISECONDS.floats, bySettling(system, first.proof)));
   if (settled) return { verdict: "safe", proof: settled };
   for (const analysis of undecided) {
     if (yield* excludesFailures(analysis)) return { verdict: "safe", proof: analysis.proof };
@@ -101,13 +108,6 @@ function shortCounters({ layout, boxes }: Analysis, limit: number): Set<Term> {
 
 function* excludesFailures({ layout, boxes, proof }: Analysis): Task<boolean> {
   const { system, slots } = layout;
-  if (proof.quantified) {
-    // A checker uses facts about all cells through some instances, which may be too few.
-    for (const { formula } of [...obligations(system, proof)].reverse()) {
-      if (yield* decide(formula)) return false;
-    }
-    return true;
-  }
   for (const [at, location] of system.locations.entries()) {
     if (location.failures.length === 0) continue;
     const doubtful: Box[] = [];
@@ -116,7 +116,15 @@ function* excludesFailures({ layout, boxes, proof }: Analysis): Task<boolean> {
       if (sliceOver()) yield;
     }
     if (doubtful.length === 0) continue;
-    if (yield* decide(and(describe(slots[at], doubtful), failureOf(location)))) return false;
+    const known = describe(slots[at], doubtful), fails = failureOf(location);
+    if (
+      yield* decide(allOf([known, ...instancesFor(known, proof.quantified ?? [], fails), fails]))
+    ) return false;
+  }
+  // As a formula, the cases could hold for different cells of one array, which boxes cannot.
+  const isWeaker = proof.quantified && boxes.some((cases, at) => differOnArrays(slots[at], cases));
+  for (const { formula } of isWeaker ? obligations(system, proof) : []) {
+    if (yield* decide(formula)) return false;
   }
   return true;
 }

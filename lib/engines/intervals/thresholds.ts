@@ -6,8 +6,10 @@ import { toSigned } from "../../term/bits.ts";
 import { floatValue } from "../../term/float/format.ts";
 import type { Term } from "../../term/term.ts";
 
-/** After this many widenings of one range, each further one skips ever more thresholds. */
-const PATIENT_STEPS = 6;
+/** A range first grows as far as needed, then to the next threshold, then past ever more of them. */
+const EXACT_STEPS = 2, PATIENT_STEPS = 7;
+
+const EXACT: Thresholds = { above: (bound) => bound, below: (bound) => bound };
 
 const FLOAT_LADDER: readonly number[] = [
   ...Array.from({ length: 16 }, (_, at) => 2 ** (2 * at - 4)),
@@ -39,8 +41,9 @@ export class Landmarks {
     this.#floats = sorted(floats.flatMap((size) => [size, -size]));
   }
 
-  /** The thresholds for a range that was widened `steps` times before. */
+  /** The thresholds for a range that grew `steps` times before. */
   thresholds(ofFloats: boolean, steps: number): Thresholds {
+    if (steps < EXACT_STEPS) return EXACT;
     const places = ofFloats ? this.#floats : this.#integers;
     const haste = Math.max(0, steps - PATIENT_STEPS);
     const stride = (bound: number): number =>
