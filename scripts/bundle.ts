@@ -1,5 +1,5 @@
-// Bundles nobound into one folder of JavaScript that needs no package. The launcher, the npm
-// package and both executables all run this bundle. Usage: bundle.ts FOLDER
+// Bundles nobound into one folder of JavaScript that needs no package. The launcher and both
+// executables run this bundle. Usage: bundle.ts FOLDER
 
 import "cadical-wasm";
 import "yaml";

@@ -31,7 +31,7 @@ jobs:
     steps:
       - uses: actions/checkout@v4
       - id: pinned
-        run: echo "deno=$(node -p 'require("./package.json").optionalDependencies.deno')" >> "$GITHUB_OUTPUT"
+        run: echo "deno=$(node -p 'require("./package.json").engines.deno')" >> "$GITHUB_OUTPUT"
       - uses: denoland/setup-deno@v2
         with:
           deno-version: ${{ steps.pinned.outputs.deno }}
