@@ -20,10 +20,13 @@ export class ConeSolver {
   private stamp: number = 1;
   /** The variables that every query needs, then those of the last query; operands come first. */
   private readonly permanent: number[] = [];
-  private cone: number[] = [];
+  cone: number[] = [];
   private isStale: boolean = true;
   private focusRoots: number = 0;
   private costs: Float64Array = new Float64Array(64);
+  private isEnd: Uint8Array = new Uint8Array(64);
+  private readonly everTied: Set<SatLiteral> = new Set();
+  private readonly tied: SatLiteral[] = [];
   private justified: Int32Array = new Int32Array(64);
   private justifications: number = 0;
 
@@ -59,12 +62,35 @@ export class ConeSolver {
     this.sat.focus(this.cone);
   }
 
+  /** Makes the free node `input` equal to `definition` in queries, until `untie` is called. */
+  tie(input: Literal, definition: Literal): void {
+    const a = this.cnf.literal(input), b = this.cnf.literal(definition);
+    if (!this.everTied.has(a)) {
+      this.everTied.add(a);
+      this.sat.addClause([a, b ^ 1]);
+      this.sat.addClause([a ^ 1, b]);
+    }
+    this.gates[a >> 1] = { kind: "and", operands: [b] };
+    this.isStale = true;
+    this.tied.push(a);
+  }
+
+  /** Lets queries ignore the definitions again. What was learned from them stays. */
+  untie(): void {
+    if (this.tied.length > 0) this.isStale = true;
+    while (this.tied.length > 0) this.gates[this.tied.pop()! >> 1] = undefined;
+  }
+
   /**
-   * After a satisfiable query: few literals of the circuit, all true in the model and accepted by
-   * `isWanted`, that make `roots` true together with the model's values of the other free nodes.
+   * After a satisfiable query: literals of the circuit, all true in the model, that make `roots` true
+   * together with the model's values of the free nodes without a weight. Their weights, which are 0
+   * for what is not to be returned, have a small sum.
    */
-  justify(roots: readonly SatLiteral[], isWanted: (literal: Literal) => boolean): Literal[] {
-    const { sat, gates, nodes, costs, justified } = this;
+  justify(
+    roots: readonly SatLiteral[],
+    weightOf: (literal: Literal, isFree: boolean) => number,
+  ): Literal[] {
+    const { sat, gates, nodes, costs, isEnd, justified } = this;
     const inModel = (variable: number): Literal =>
       2 * nodes[variable] + (sat.value(2 * variable) ? 0 : 1);
     // A variable's cost is how many wanted literals it takes, counting shared ones each time.
@@ -79,7 +105,9 @@ export class ConeSolver {
         const count = this.reasons(variable, gate, costOf, needed);
         for (let at = 0; at < count; at++) cost += costs[needed[at] >> 1];
       }
-      costs[variable] = (!gate || cost > 0) && isWanted(inModel(variable)) ? 1 : cost;
+      const weight = !gate || cost > 0 ? weightOf(inModel(variable), !gate) : 0;
+      isEnd[variable] = weight > 0 && (!gate || weight <= cost) ? 1 : 0;
+      costs[variable] = isEnd[variable] ? weight : cost;
     }
     const found: Literal[] = [];
     const stack = [...roots];
@@ -87,7 +115,7 @@ export class ConeSolver {
       const literal = stack.pop()!, variable = literal >> 1;
       if (costOf(literal) === 0) continue;
       justified[variable] = round;
-      if (costs[variable] === 1 && isWanted(inModel(variable))) found.push(inModel(variable));
+      if (isEnd[variable]) found.push(inModel(variable));
       else {
         const count = this.reasons(variable, gates[variable]!, costOf, needed);
         for (let at = 0; at < count; at++) stack.push(needed[at]);
@@ -135,6 +163,7 @@ export class ConeSolver {
     if (variable < this.stamps.length) return;
     this.stamps = grown(this.stamps, variable + 1);
     this.costs = grown(this.costs, variable + 1);
+    this.isEnd = grown(this.isEnd, variable + 1);
     this.justified = grown(this.justified, variable + 1);
   }
 

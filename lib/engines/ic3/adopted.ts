@@ -33,7 +33,10 @@ export class Adopted {
         const cost = costOf(fact, (variable) => place.isEnumerated(variable));
         if (this.operations[at] + cost > MAX_OPERATIONS) continue;
         this.operations[at] += cost;
-        if (frames.constrain(place.literal(fact))) this.source = invariants;
+        const literal = place.literal(fact);
+        if (!place.restsOnStandIn(literal >> 1) && frames.constrain(literal)) {
+          this.source = invariants;
+        }
       }
     });
   }

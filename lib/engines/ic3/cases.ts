@@ -5,6 +5,8 @@
 
 import { type Aig, type Bits, constantBits, HIGH, type Literal, LOW } from "../../circuit/aig.ts";
 import { Blaster } from "../../circuit/blast.ts";
+import { isExpensive } from "../../solver/cost.ts";
+import { knob } from "./search.ts";
 import { constant, FALSE, isConstant, rebuild, sub, TRUE } from "../../term/build.ts";
 import type { Term } from "../../term/term.ts";
 import { postOrder } from "../../term/walk.ts";
@@ -20,10 +22,12 @@ export interface Leaves {
   bitsOf(term: Term): Bits;
   /** Told of each comparison of words that gets a circuit. */
   compared(comparison: Term, literal: Literal): void;
+  /** Free bits that stand for the result of a large circuit, which `define` builds. */
+  deferred(width: number, define: () => Bits): Bits;
 }
 
 /** The most cases of a word, and of those the most that are not constants. */
-const MAX_CASES = 96, MAX_SYMBOLIC = 32;
+const MAX_CASES = 128, MAX_SYMBOLIC = 64;
 /** The most copies of an operation's circuit that splitting it by cases may make. */
 const MAX_COPIES = 4;
 
@@ -35,11 +39,18 @@ export function isBit(term: Term): boolean {
 /** Blasts terms whose only array operations are reads of variables. */
 export class CaseBlaster {
   private readonly blaster: Blaster;
+  /** Builds the arithmetic that `blaster` defers. */
+  private readonly exact: Blaster;
   private readonly literals: Map<Term, Literal> = new Map();
   private readonly cases: Map<Term, Cases> = new Map();
+  private readonly costly: Map<Term, boolean> = new Map();
 
   constructor(private readonly aig: Aig, private readonly leaves: Leaves) {
     this.blaster = new Blaster(aig, (term) => this.supply(term));
+    this.exact = new Blaster(
+      aig,
+      (term) => this.isPlain(term) ? undefined : this.blaster.bits(term),
+    );
   }
 
   bits(term: Term): Bits {
@@ -90,13 +101,39 @@ export class CaseBlaster {
       case "ite":
         return aig.ite(a, b, literals.get(term.args[2])!);
     }
-    const cases = this.split(term);
-    if (!cases) return this.blasted(term);
-    const holds = [...cases].map(([leaf, when]) => aig.and(when, this.blasted(leaf)));
-    return aig.any(holds);
+    const side = term.args.findIndex((arg) => this.isWideChoice(arg));
+    const other = term.args[1 - side];
+    if (side < 0 || !other || !isConstant(other)) return this.comparison(term);
+    // Too many cases: the comparison moves to the arms, and a bit is chosen instead of a word.
+    const moved = new Map<Term, Literal>();
+    const on = (arm: Term): Literal =>
+      moved.get(arm) ?? this.comparison(term, term.args.with(side, arm));
+    for (const choice of postOrder([term.args[side]], (inner) => !this.isWideChoice(inner))) {
+      const [condition, then, otherwise] = choice.args;
+      moved.set(choice, aig.ite(literals.get(condition)!, on(then), on(otherwise)));
+    }
+    return moved.get(term.args[side])!;
   }
 
-  private choice(term: Term): Cases {
+  private isWideChoice(term: Term): boolean {
+    return term.op === "ite" && this.cases.get(term)?.has(term) === true;
+  }
+
+  /** The condition `term` on other arguments. */
+  private comparison(term: Term, args: readonly Term[] = term.args): Literal {
+    const cases = this.split(term, args);
+    if (!cases) return this.blasted(rebuild(term, args));
+    if (args !== term.args || (term.op !== "eq" && countSymbolic(cases) > MAX_COPIES)) {
+      // One of very many copies: even a sum is worth deferring.
+      for (const leaf of cases.keys()) {
+        if (leaf.args.some((arg) => arg.args[0]?.width > 1)) this.costly.set(leaf, true);
+      }
+    }
+    return this.aig.any([...cases].map(([leaf, when]) => this.aig.and(when, this.blasted(leaf))));
+  }
+
+  private choice(term: Term): Cases | undefined {
+    if (term.args.some((arg) => this.isWideChoice(arg))) return undefined;
     const condition = this.literals.get(term.args[0])!;
     const then = this.casesOf(term.args[1]), otherwise = this.casesOf(term.args[2]);
     const merged = new Map<Term, Literal>();
@@ -108,9 +145,9 @@ export class CaseBlaster {
   }
 
   /** The operation on each combination of its arguments' cases, if they are few enough. */
-  private split(term: Term): Cases | undefined {
+  private split(term: Term, operands: readonly Term[] = term.args): Cases | undefined {
     const { aig } = this;
-    const args = term.args.map((arg) => this.casesOf(arg));
+    const args = operands.map((arg) => this.casesOf(arg));
     const product = args.reduce((product, cases) => product * cases.size, 1);
     if (product > MAX_CASES * MAX_COPIES) return undefined;
     let tuples: [Term[], Literal][] = [[[], HIGH]];
@@ -162,7 +199,27 @@ export class CaseBlaster {
       );
     }
     if (term.op === "var" || term.op === "select") return this.leaves.bitsOf(term);
+    const isComparison = term.width === 1 && term.args[0]?.width > 1;
+    if (isLarge(term) || (isComparison && this.isCostly(term))) {
+      return this.leaves.deferred(term.width, () => this.exact.bits(term));
+    }
     return term.op === "eq" ? this.offsetEquality(term) : undefined;
+  }
+
+  /** Whether `term` is an operation on words that has no cases of its own. */
+  private isPlain(term: Term): boolean {
+    if (isLarge(term)) return true;
+    return term.op !== "ite" && term.op !== "select" && term.args[0]?.width > 1 &&
+      !this.literals.has(term) && this.cases.get(term)?.has(term) !== false;
+  }
+
+  /** Whether a large circuit is among the operations of `root`, short of any choice. */
+  private isCostly(root: Term): boolean {
+    const { costly } = this;
+    for (const term of postOrder([root], (term) => costly.has(term) || !this.isPlain(term))) {
+      costly.set(term, isLarge(term) || term.args.some((arg) => costly.get(arg)));
+    }
+    return costly.get(root) === true;
   }
 
   /** `x = y + c` as `x - y = c`, so that all such comparisons share one subtraction. */
@@ -178,6 +235,12 @@ export class CaseBlaster {
   }
 }
 
+/** Whether the operation takes many times the gates of an addition. */
+function isLarge(term: Term): boolean {
+  const divides = ["udiv", "urem", "sdiv", "srem"].includes(term.op);
+  return knob("DEFER", 1) > 0 && (isExpensive(term) || (divides && term.width > 8));
+}
+
 function countSymbolic(cases: Cases): number {
   let count = 0;
   for (const leaf of cases.keys()) if (!isConstant(leaf)) count++;
@@ -188,16 +251,17 @@ function countSymbolic(cases: Cases): number {
 function copiesAllowed(term: Term, cases: Cases): number {
   switch (term.op) {
     case "eq":
+      return MAX_CASES;
     case "zext":
     case "sext":
     case "extract":
     case "select":
       return MAX_SYMBOLIC;
     case "add":
-      return term.args.some(isConstant) ? MAX_SYMBOLIC : MAX_COPIES;
-    case "sub":
     case "ult":
     case "slt":
+      return term.args.some(isConstant) ? MAX_SYMBOLIC : MAX_COPIES;
+    case "sub":
     case "and":
     case "or":
     case "xor":

@@ -2,11 +2,13 @@
 // level k excludes a cube from frames 1 to k. All frames share one solver, where a switch for each
 // level turns its lemmas on, so what is learned about the circuit serves them all.
 
-import { HIGH, type Literal, LOW } from "../../circuit/aig.ts";
+import { type Bits, HIGH, type Literal, LOW } from "../../circuit/aig.ts";
 import type { SatLiteral } from "../../sat/sat.ts";
 import { sliceOver, type Task } from "../../support/task.ts";
 import { ConeSolver } from "../../circuit/cone_solver.ts";
 import { type Cube, signatureOf, subsumes, toCube } from "./cube.ts";
+import { stats } from "./generalize.ts";
+import { knob } from "./search.ts";
 import type { Place } from "./place.ts";
 
 export interface Lemma {
@@ -18,11 +20,15 @@ export interface Lemma {
 
 /** Replaced lemmas stay in the solver until they outnumber the others by this many. */
 const MAX_OBSOLETE = 500;
+/** Lifting takes any number of atoms over a stand-in. */
+const STAND_IN_WEIGHT = 1e9;
 
 /** See the top of the file. */
 export class Frames {
   /** By level. */
   readonly lemmas: Lemma[][] = [];
+  /** Until this is set, stand-ins are taken for inputs, which is often all that a proof needs. */
+  isExact: boolean = false;
   private readonly constraints: Literal[] = [];
   private solver: ConeSolver;
   /** By level; each implies the next. */
@@ -77,18 +83,65 @@ export class Frames {
     return undefined;
   }
 
-  /** Whether a state of frame `level`, outside the cube `excluded`, can make all `goals` true. */
-  *allows(level: number, goals: readonly Literal[], excluded?: Cube): Task<boolean> {
+  /**
+   * Whether a state of frame `level`, outside the cube `excluded`, can make all `goals` true. A
+   * solution also has values for the literals `watched`.
+   */
+  *allows(
+    level: number,
+    goals: readonly Literal[],
+    excluded?: Cube,
+    watched?: Bits,
+  ): Task<boolean> {
     this.core = goals.includes(LOW) ? [LOW] : undefined;
     if (this.core) return false;
     if (sliceOver()) yield;
-    const { cnf, sat } = this.solver;
+    const { solver, solver: { cnf, sat } } = this;
     this.roots = goals.map((goal) => cnf.literal(goal));
     const outside = excluded?.map((literal) => cnf.literal(literal ^ 1));
     const frame = [this.switchAt(level), this.switchAt(level - 1) ^ 1];
+    const visible = this.roots.concat(outside ?? [], watched?.map((bit) => cnf.literal(bit)) ?? []);
+    solver.untie();
+    for (;;) {
+      this.loadGroups();
+      solver.focus(visible);
+      const c0 = sat.conflicts;
+      const isSatisfiable = yield* sat.solve(frame.concat(this.roots), outside);
+      stats.conflicts += sat.conflicts - c0;
+      stats.cone += solver.cone.length;
+      stats.calls++;
+      if (!isSatisfiable) return false;
+      if (!this.isExact || this.place.standIns.size === 0 || !(yield* this.refine(frame))) {
+        return true;
+      }
+    }
+  }
+
+  /**
+   * If the solution rests on stand-ins, tries its reasons against their circuits, as an SMT solver
+   * asks a theory. Learns a clause if they do not hold up; else the circuits stay in the query.
+   */
+  private *refine(frame: readonly SatLiteral[]): Task<boolean> {
+    const { solver, solver: { cnf, sat }, place: { standIns } } = this;
+    const reasons = this.lift();
+    const used = new Set(reasons.flatMap((literal) => standIns.get(literal >> 1) ?? []));
+    if (used.size === 0) return false;
+    for (const { bits, define } of used) {
+      define().forEach((definition, at) => solver.tie(bits[at], definition));
+      if (sliceOver()) yield;
+    }
+    const assumed = frame.concat(reasons.map((literal) => cnf.literal(literal)));
     this.loadGroups();
-    this.solver.focus(outside ? this.roots.concat(outside) : this.roots);
-    return yield* sat.solve(frame.concat(this.roots), outside);
+    solver.focus(assumed);
+    stats.theory++;
+    const c0 = sat.conflicts;
+    const r = yield* sat.solve(assumed);
+    stats.tconf += sat.conflicts - c0;
+    if (r) return true;
+    stats.refuted++;
+    sat.addClause(assumed.filter((literal) => sat.failed(literal)).map((literal) => literal ^ 1));
+    solver.untie();
+    return true;
   }
 
   /** After a query without a solution: whether `goal` was part of the reason. */
@@ -104,10 +157,11 @@ export class Frames {
 
   /** After a query with a solution: states around it that meet the goals with the same inputs. */
   lift(): Cube {
-    const atoms = this.place.atoms;
-    return toCube(this.solver.justify(this.roots, (literal) => {
+    const { atoms, standIns } = this.place;
+    return toCube(this.solver.justify(this.roots, (literal, isFree) => {
       const atom = atoms.get(literal >> 1);
-      return atom !== undefined && atom.spelledOut !== literal;
+      if (atom) return atom.spelledOut === literal ? 0 : 1;
+      return this.isExact && isFree && standIns.has(literal >> 1) ? STAND_IN_WEIGHT : 0;
     }));
   }
 

@@ -2,12 +2,20 @@
 // rest stays unreachable, and on the way blocks the states that stand against a drop (Hassan, Bradley
 // and Somenzi, "Better Generalization in IC3", 2013).
 
-import type { Literal } from "../../circuit/aig.ts";
+import type { Bits, Literal } from "../../circuit/aig.ts";
 import type { Task } from "../../support/task.ts";
 import { type Cube, toCube } from "./cube.ts";
+import { knob } from "./search.ts";
+import { widen } from "./widen.ts";
 import { Edge, type Site } from "./graph.ts";
 
 export const stats = {
+  theory: 0,
+  refuted: 0,
+  tconf: 0,
+  conflicts: 0,
+  cone: 0,
+  calls: 0,
   top: 0,
   simp: 0,
   prep: 0,
@@ -32,7 +40,7 @@ export interface Effort {
  * Whether a step can enter `cube` in frame `level`. If so, the edge it takes, whose source's frames
  * hold the solution; if not, the part of the cube that already rules it out.
  */
-export function* entry(site: Site, cube: Cube, level: number): Task<Edge | Cube> {
+export function* entry(site: Site, cube: Cube, level: number, watched?: Bits): Task<Edge | Cube> {
   const { activity } = site;
   // Cores favour the first assumptions.
   let others = cube.toSorted((a, b) => (activity.get(b >> 1) ?? 0) - (activity.get(a >> 1) ?? 0));
@@ -45,7 +53,14 @@ export function* entry(site: Site, cube: Cube, level: number): Task<Edge | Cube>
     for (const literal of others) goals.push(edge.before(literal));
     const excluded = edge.source === site ? cube : undefined;
     stats.queries++;
-    if (yield* frames.allows(level - edge.delay, goals, excluded)) {
+    if (
+      yield* frames.allows(
+        level - edge.delay,
+        goals,
+        excluded,
+        watched?.map((bit) => edge.before(bit)),
+      )
+    ) {
       stats.sat++;
       return edge;
     }
@@ -71,6 +86,7 @@ export function* learn(
   effort: Effort,
 ): Task<number> {
   let cube = yield* shrink(site, core, level, top, effort);
+  if (knob("WIDEN", 1)) cube = yield* widen(site, cube, level);
   for (; level < top; level++) {
     const result = yield* entry(site, cube, level + 1);
     if (result instanceof Edge) break;
@@ -78,6 +94,17 @@ export function* learn(
   }
   site.frames.add(cube, level);
   stats.lemmas++;
+  if (knob("SHOW", 0) && stats.lemmas % knob("SHOW", 0) === 0) {
+    console.log(
+      site.index,
+      level,
+      "/",
+      top,
+      cube.map((l) => show(site.place.termOf(l))).join(" & "),
+      " <= ",
+      core.length,
+    );
+  }
   stats.size += cube.length;
   for (const [node, score] of site.activity) site.activity.set(node, score * 0.99);
   for (const literal of cube) {
@@ -133,4 +160,19 @@ function* unreachablePart(
     }
     [cube, ctgs] = [joined, 0];
   }
+}
+
+// deno-lint-ignore no-explicit-any
+function show(t: any, d = 0): string {
+  return t.op === "var"
+    ? t.name
+    : t.op === "const"
+    ? `${BigInt.asIntN(t.width, t.value)}`
+    : d > 5
+    ? ".."
+    : t.op === "extract"
+    ? `${show(t.args[0], d + 1)}[${t.parameter}]`
+    : t.op === "not"
+    ? "!" + show(t.args[0], d)
+    : `${t.op}(${t.args.map((a: unknown) => show(a, d + 1))})`;
 }

@@ -22,6 +22,8 @@ export interface Site {
   readonly incoming: Edge[];
   /** By node: how often an atom has been in lemmas of late. */
   readonly activity: Map<number, number>;
+  /** By word: how many lemmas have had its bits, less what widening them has earned. */
+  readonly widenings: Map<Term, { seen: number; credit: number }>;
 }
 
 /** A transition, as literals of its source's circuit. */
@@ -76,7 +78,15 @@ export function* buildGraph(
       ]),
     ]);
     const frames = new Frames(place), fails = place.literal(failure);
-    sites.push({ index, place, frames, fails, incoming: [], activity: new Map() });
+    sites.push({
+      index,
+      place,
+      frames,
+      fails,
+      incoming: [],
+      activity: new Map(),
+      widenings: new Map(),
+    });
   }
   sites.forEach((source, from) => {
     for (const transition of source.place.location.transitions) {

@@ -31,7 +31,11 @@ export const ic3: Engine = function* (context: EngineContext): Task<Answer | und
     const outcome = yield* search.advance();
     if (outcome?.kind === "path") {
       const trace = yield* traceFrom(outcome.start);
-      return trace && { verdict: "unsafe", trace };
+      if (trace) return { verdict: "unsafe", trace };
+      if (sites[0].frames.isExact) return undefined;
+      for (const { frames } of sites) frames.isExact = true;
+      search.dropObligations();
+      continue;
     }
     if (outcome) {
       const invariants = system.locations.map(() => FALSE);

@@ -9,6 +9,7 @@ import { constant, eq, extract, isConstant, not } from "../../term/build.ts";
 import type { Term } from "../../term/term.ts";
 import { postOrder } from "../../term/walk.ts";
 import { CaseBlaster, type Cases, type Leaves } from "./cases.ts";
+import { knob } from "./search.ts";
 import { readResolver } from "./reads.ts";
 import type { ValueSets } from "./value_sets.ts";
 
@@ -24,6 +25,12 @@ export interface Atom {
   readonly spelledOut?: Literal;
 }
 
+/** Free bits that stand in for a large circuit, until a solution turns out to rest on them. */
+export interface Deferred {
+  readonly bits: Bits;
+  define(): Bits;
+}
+
 /** The circuit and atoms of one location. Both grow as lemmas are carried across its steps. */
 export class Place implements Leaves {
   readonly aig: Aig = new Aig();
@@ -33,6 +40,10 @@ export class Place implements Leaves {
   readonly inputs: Map<Term, Bits> = new Map();
   /** Groups of atoms of which exactly one holds. */
   readonly oneHot: Bits[] = [];
+  /** By node. */
+  readonly standIns: Map<number, Deferred> = new Map();
+  /** By node: whether it depends on a stand-in. */
+  private readonly isTainted: boolean[] = [false];
   private readonly blaster: CaseBlaster = new CaseBlaster(this.aig, this);
   private readonly resolveReads: (term: Term) => Term;
   private readonly onState: Map<Term, boolean>;
@@ -63,6 +74,12 @@ export class Place implements Leaves {
     this.generation = generation;
     const resolved = this.resolveReads(word);
     return word.width === 1 ? this.blaster.literal(resolved) : this.blaster.bits(resolved)[bit];
+  }
+
+  /** The literal of a comparison of the location's variables, if that can be an atom. */
+  atomFor(comparison: Term): Literal | undefined {
+    const literal = this.literal(comparison);
+    return this.atoms.has(literal >> 1) ? literal : undefined;
   }
 
   /** The condition on the location's variables that a literal of an atom stands for. */
@@ -99,9 +116,27 @@ export class Place implements Leaves {
   compared(comparison: Term, literal: Literal): void {
     if (this.generation >= this.generations || !this.aig.isGate(literal >> 1)) return;
     if (this.atoms.has(literal >> 1) || !this.dependsOnStateAlone(comparison)) return;
-    const fixesBits = comparison.op === "eq" && isConstant(comparison.args[1]) &&
+    if (this.restsOnStandIn(literal >> 1)) return;
+    const fixesBits = knob("SPELL", 0) > 0 && comparison.op === "eq" &&
+      isConstant(comparison.args[1]) &&
       comparison.args[0].op === "var";
     this.addAtom(literal, comparison, 0, this.generation, fixesBits ? literal : undefined);
+  }
+
+  deferred(width: number, define: () => Bits): Bits {
+    const deferred = { bits: this.aig.inputs(width), define };
+    for (const bit of deferred.bits) this.standIns.set(bit >> 1, deferred);
+    return deferred.bits;
+  }
+
+  restsOnStandIn(root: number): boolean {
+    const { aig, isTainted, standIns } = this;
+    for (let node = isTainted.length; node <= root && standIns.size > 0; node++) {
+      isTainted.push(
+        standIns.has(node) || isTainted[aig.left(node) >> 1] || isTainted[aig.right(node) >> 1],
+      );
+    }
+    return isTainted[root] === true;
   }
 
   private addAtom(

@@ -20,7 +20,7 @@ export type Outcome =
 export class Search {
   /** The highest frame. */
   top: number = 1;
-  private readonly queue: ObligationQueue = new ObligationQueue();
+  private queue: ObligationQueue = new ObligationQueue();
 
   constructor(private readonly sites: readonly Site[], private readonly effort: Effort) {}
 
@@ -37,10 +37,19 @@ export class Search {
     return yield* this.propagate();
   }
 
+  /** Forgets the obligations; the lemmas stay. */
+  dropObligations(): void {
+    this.queue = new ObligationQueue();
+  }
+
   private *block(obligation: Obligation, level: number): Task<Outcome | undefined> {
     const { site, cube } = obligation;
     if (site.index === 0) return { kind: "path", start: obligation };
     let blockedTo = site.frames.covering(cube, level)?.level;
+    if (
+      blockedTo === undefined && knob("ISB", 1) && obligation.attempts > 0 &&
+      !(yield* site.frames.allows(level, cube))
+    ) blockedTo = level;
     if (blockedTo === undefined) {
       obligation.attempts++;
       stats.obligations++;

@@ -24,6 +24,7 @@ export function* traceFrom(start: Obligation): Task<Trace | undefined> {
       : [site.fails];
     if (!solvers.has(place)) solvers.set(place, new Frames(place));
     const solver = solvers.get(place)!;
+    solver.isExact = true;
     if (!(yield* solver.allows(1, [...stateLiterals(place, state), ...goals]))) return undefined;
     const inputs = inputsOf(solver, state);
     trace.push({ inputs, steps: 1n });
