@@ -5,7 +5,7 @@ import type { SourceType } from "../llvm/debug.ts";
 import { not, TRUE, variable } from "../term/build.ts";
 import type { Term } from "../term/term.ts";
 import type { LowerOptions } from "./options.ts";
-import type { Check, Position, VariableName } from "./program.ts";
+import type { Check, Outside, Position, VariableName } from "./program.ts";
 import type { Step } from "./steps.ts";
 
 export interface Branch {
@@ -61,6 +61,11 @@ export class Registry {
   readonly globals = new Set<Term>();
   readonly checks = new Map<string, Check>();
   readonly assumptions = new Set<string>();
+  readonly outside = {
+    functions: new Set<string>(),
+    variables: new Map<string, number>(),
+    parameters: [] as Outside["parameters"][number][],
+  };
 
   constructor(readonly options: LowerOptions) {}
 

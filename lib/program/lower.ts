@@ -4,6 +4,7 @@
 import type { Module } from "../llvm/module.ts";
 import { FALSE } from "../term/build.ts";
 import { Display } from "./display.ts";
+import { markAssertions } from "./flow/assertions.ts";
 import { orderFrom } from "./flow/order.ts";
 import { simplify } from "./flow/simplify.ts";
 import { type Node, Registry } from "./graph.ts";
@@ -23,6 +24,7 @@ export type { LowerOptions };
 export function lower(module: Module, options: LowerOptions): Program {
   const registry = new Registry(options), display = new Display(module.layout.bigEndian);
   const { start, routines } = translate(module, registry, display);
+  for (const entry of [start, ...routines.map(({ entry }) => entry)]) markAssertions(entry);
   const finish = (entry: Node, stack?: CallStack): Node[] => {
     simplify(entry, registry);
     if (orderFrom(entry).some(({ steps }) => steps.some(isMemoryStep))) {
@@ -40,7 +42,7 @@ export function lower(module: Module, options: LowerOptions): Program {
   );
   const checks = listChecks(registry, [...nodes, ...summaryNodes ?? []]);
   const summary = summaryNodes && toProgram(summaryNodes, checks, registry);
-  return { ...toProgram(nodes, checks, registry), summary };
+  return { ...toProgram(nodes, checks, registry), summary, outside: registry.outside };
 }
 
 /** The user's checks, even those that have turned out not to fail, and the others that remain. */
@@ -79,11 +81,10 @@ function toProgram(nodes: readonly Node[], checks: readonly Check[], registry: R
         throw new Error(`a ${step.kind} step was not lowered`);
     }
   };
-  const blocks = nodes.map(({ steps, edges, position, branch }): Block => ({
+  const blocks = nodes.map(({ steps, edges, position }): Block => ({
     statements: steps.flatMap(statementsOf),
     edges: edges.map(({ condition, target }) => ({ condition, target: target.rank })),
     position,
-    branch: edges.length > 1 ? branch?.position : undefined,
   }));
   return { blocks, checks, inputs, names: registry.names, assumptions: [...registry.assumptions] };
 }

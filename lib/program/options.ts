@@ -37,17 +37,16 @@ export function clangFlagsFor(checks: ReadonlySet<CheckKind>): string[] {
     ...(checks.has("shift") || checks.has("overflow") ? ["shift"] : []),
     ...when("div-by-zero", "integer-divide-by-zero"),
   ].join();
-  const frontEnd = ["-disable-llvm-passes", "-dwarf-debug-flags", INSTRUMENTED_MARK];
-  // Without this, -O0 does not say where the life of a block's variables ends.
-  if (checks.has("pointer") || checks.has("leak")) {
-    frontEnd.push("-fsanitize-address-use-after-scope");
-  }
+  // No pass runs, so -O1 only adds the bodies of `inline` functions and the ends of scopes.
+  const frontEnd = ["-O1", "-disable-llvm-passes", "-dwarf-debug-flags", INSTRUMENTED_MARK];
+  if (!checks.has("pointer") && !checks.has("leak")) frontEnd.push("-disable-lifetime-markers");
   // Given to the compiler proper, since the driver refuses sanitizers for small targets.
   if (trapping) frontEnd.push(`-fsanitize=${trapping}`, `-fsanitize-trap=${trapping}`);
   if (handled) {
     const kinds = handled.replace("shift", "shift-base,shift-exponent");
     frontEnd.push(`-fsanitize=${kinds}`, `-fsanitize-recover=${kinds}`);
   }
-  return ["-S", "-emit-llvm", "-O0", "-g", "-ffp-contract=off", "-fcommon"]
+  const unoptimised = ["-O0", "-U__OPTIMIZE__", "-fno-inline", "-fno-strict-aliasing"];
+  return ["-S", "-emit-llvm", "-g", "-ffp-contract=off", "-fcommon", ...unoptimised]
     .concat(frontEnd.flatMap((flag) => ["-Xclang", flag]));
 }

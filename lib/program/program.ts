@@ -56,6 +56,20 @@ export interface Input {
   readonly name: string;
   readonly interpretation: Interpretation;
   readonly position: Position;
+  /** For a piece of an `extern` object or of a parameter's target: cell i is at offset + i * stride. */
+  readonly part?:
+    & { readonly object: string }
+    & Readonly<Record<"offset" | "stride" | "rows", number>>;
+}
+
+/** What the program leaves to its surroundings, which a native build has to supply. */
+export interface Outside {
+  /** Functions without a body that are taken to do nothing. */
+  readonly functions: ReadonlySet<string>;
+  /** The sizes of the variables without a definition. */
+  readonly variables: ReadonlyMap<string, number>;
+  /** Those of the entry function; for a pointer, the size of its target. */
+  readonly parameters: readonly { readonly name: string; readonly bytes?: number }[];
 }
 
 /** An assignment in the user's terms, such as `queue.items[3].length` and `7`. */
@@ -97,8 +111,6 @@ export interface Block {
   readonly edges: readonly Edge[];
   /** For a loop head, the position of the loop. */
   readonly position?: Position;
-  /** With several edges, the position of the test. */
-  readonly branch?: Position;
 }
 
 /** What the user calls a variable. */
@@ -121,6 +133,7 @@ export interface Program {
   readonly names: ReadonlyMap<Term, VariableName>;
   /** Sentences for the report on what the model takes for granted. */
   readonly assumptions: readonly string[];
+  readonly outside?: Outside;
   /**
    * For a recursive program, a second one without a stack, where a recursive call either jumps
    * into the callee for good or goes on with arbitrary results and a `recall`. It has the same

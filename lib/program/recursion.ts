@@ -31,7 +31,6 @@ function cutAtCalls(
     Object.assign(after, {
       steps: node.steps.splice(index).slice(1),
       edges: node.edges,
-      branch: node.branch,
     });
     node.jump(before);
     connect(step, index, before, after);

@@ -65,5 +65,5 @@ Deno.test("the cases that must pass do so natively", async () => {
   );
   const rest = `int elsewhere[3]; void undefined(void) {} int nondet_int(void) { return 0; }
     int puts(const char *); int main(void) { ${calls.join("\n")} puts("done"); }`;
-  deepEqual(await runNatively(source + rest, [[]]), ["done\n"]);
+  deepEqual(await runNatively(`#define NATIVE\n${source}${rest}`, [[]]), ["done\n"]);
 });

@@ -74,7 +74,6 @@ class Tidying {
     if (next.steps[0]?.kind === "keep") return false; // recalls point to this very node
     for (const step of next.steps) node.steps.push(step);
     node.edges = next.edges;
-    node.branch = next.branch;
     this.#entering[next.rank] = 0;
     return true;
   }

@@ -45,6 +45,16 @@ function initialise(out: Rewriter, object: MemoryObject, chosen: readonly Term[]
   const { plan, registry } = out, instances = plan.instances.get(object)!, [first] = instances;
   if (plan.isConstant(object)) return;
   const { content } = object, { cells, tables } = first.shape;
+  const places = [
+    ...cells.map(({ start }) => ({ offset: start, stride: 0, rows: 1 })),
+    ...tables.flatMap(({ start, end, stride, columns }) =>
+      columns.map((column) => ({
+        offset: start + column.start,
+        stride,
+        rows: Math.ceil((end - start) / stride),
+      }))
+    ),
+  ];
   const values = typeof content !== "string"
     ? [
       ...cells.map((cell) => initialCell(first, cell)),
@@ -52,14 +62,14 @@ function initialise(out: Rewriter, object: MemoryObject, chosen: readonly Term[]
         table.columns.map((column) => initialColumn(first, table, column))
       ),
     ].map(plan.withAddresses)
-    : variablesOf(first).map((variable) => {
+    : variablesOf(first).map((variable, i) => {
       const { name = first.name, interpretation = "unsigned" } = registry.names.get(variable) ?? {};
-      // What a pointer parameter points to is no argument that a harness could pass.
-      const source = content === "extern" ? content : "uninitialised";
+      const source = content === "uninitialised" ? content : "extern";
       return out.input(registry.variable(variable.width, variable.indexWidth), {
         source,
         name,
         interpretation,
+        part: source === "extern" ? { object: object.name, ...places[i] } : undefined,
       });
     });
   instances.forEach((instance, i) => {

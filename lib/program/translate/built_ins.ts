@@ -292,6 +292,7 @@ export function callBuiltIn(
     cursor.giveUp(`calls ${name}, which has no body`);
     return [];
   }
+  cursor.registry.outside.functions.add(name);
   cursor.registry.assumptions.add(
     `${name}, which has no body, returns any value and changes nothing.`,
   );

@@ -77,6 +77,10 @@ export function translate(
     routines: new Map(),
     pending: [],
   };
+  for (const symbol of module.symbols.values()) {
+    if (symbol.kind !== "variable" || symbol.initialiser || symbol.linkage === "weak") continue;
+    registry.outside.variables.set(symbol.name, module.layout.sizeOf(symbol.type));
+  }
   const position = entry.debug.position(entry.description);
   const cursor = new Cursor(translation, translation.prologue.jump(new Node()), position);
   try {
@@ -124,6 +128,7 @@ function entryArguments(cursor: Cursor, entry: FunctionSymbol): Argument[] {
     }
     const leaves = leavesOf(layout, type).map((leaf) => {
       const bits = layout.bitsOf(leaf.type);
+      cursor.registry.outside.parameters.push({ name });
       return cursor.arbitrary(bits, "parameter", name, readingOf(leaf.type, source));
     });
     if (isMain && i === 0 && type.kind === "int") {
@@ -141,6 +146,7 @@ function readingOf(type: Type, source: SourceType): ReturnType<typeof interpreta
 /** One object with arbitrary contents for the pointer parameter `name`. */
 function pointee(cursor: Cursor, name: string, element: SourceType): Term {
   cursor.registry.assumptions.add(`${name} points to an object of its own, with any contents.`);
+  cursor.registry.outside.parameters.push({ name, bytes: element.bits / 8 });
   return create(cursor, {
     name,
     storage: "static",

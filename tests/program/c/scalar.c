@@ -68,6 +68,12 @@ void ok__exact_math(void) {
 }
 void ok__long_double_follows_the_target(void) { long double x = V(1.25L); assert(x * 4 == 5 && (float)x == 1.25f); }
 
+inline int plain_inline(int n) { return n + 1; }
+void ok__inline_definition_is_a_body(void) { int (*f)(int) = plain_inline; assert(f(V(1)) + plain_inline(1) == 4); }
+#ifdef NATIVE
+extern int plain_inline(int);
+#endif
+
 static long fibonacci(int n) { return n < 2 ? n : fibonacci(n - 1) + fibonacci(n - 2); }
 static int is_odd(int n);
 static int is_even(int n) { calls++; return n == 0 || is_odd(n - 1); }
