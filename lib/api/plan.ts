@@ -23,6 +23,8 @@ export interface Plan {
 }
 
 const CPP_EXTENSIONS: readonly string[] = [".cc", ".cpp", ".cxx", ".c++", ".hpp", ".hh", ".ii"];
+/** Versions of clang differ on whether this removes their checks, so it is not passed on. */
+const WRAPPING = /^-f(no-)?wrapv$/;
 const SYSTEM_EXTENSIONS: readonly string[] = [".dimspec", ".spec", ".cnf", ".aig", ".aag", ".gz"];
 
 /** What messages call `source`. */
@@ -75,13 +77,21 @@ async function expandTask(options: ProgramOptions): Promise<ProgramOptions> {
   return { ...options, files: task.files, propertyFile, dataModel };
 }
 
-function selectedChecks(options: ProgramOptions, property?: Property): Set<CheckKind> {
+function selectedChecks(
+  options: ProgramOptions,
+  units: readonly Unit[],
+  property?: Property,
+): Set<CheckKind> {
   const { checks, addChecks = [], skipChecks = [] } = options;
   if (property) {
     if (!checks && addChecks.length + skipChecks.length === 0) return new Set(property.checks);
     throw new UsageError("a property decides what is checked; leave out the choice of checks");
   }
-  const defaults = (Object.keys(CHECKS) as CheckKind[]).filter((kind) => CHECKS[kind]);
+  const wraps = units.every(({ flags }) =>
+    flags.findLast((flag) => WRAPPING.test(flag)) === "-fwrapv"
+  );
+  const defaults = (Object.keys(CHECKS) as CheckKind[])
+    .filter((kind) => CHECKS[kind] && !(wraps && kind === "overflow"));
   const selected = new Set([...checks ?? defaults, ...addChecks]).difference(new Set(skipChecks));
   if (selected.size === 0) throw new UsageError("no check is left switched on");
   return selected;
@@ -92,11 +102,14 @@ function languageOf(name: string, bytes: Uint8Array): Unit["language"] {
   if (CPP_EXTENSIONS.includes(extension)) {
     throw new InputError(`${name} is C++, and nobound checks C`);
   }
-  if (SYSTEM_EXTENSIONS.includes(extension)) {
-    throw new UsageError(`${name} is not a program; nobound solve reads DimSpec and AIGER`);
-  }
   const start = decodeText(bytes.subarray(0, 200));
+  if (SYSTEM_EXTENSIONS.includes(extension) || /^([iugtp] cnf|a[ai]g) \d/.test(start)) {
+    throw new InputError(`${name} is not a program; nobound solve reads DimSpec and AIGER`);
+  }
   if (extension === ".bc" || start.startsWith("BC\xc0\xde")) return "bitcode";
+  if (start.includes("\0\0") || start.startsWith("\x7fELF")) {
+    throw new InputError(`${name} is a binary file; nobound checks C and LLVM IR`);
+  }
   if (extension === ".ll" || start.startsWith("; ModuleID")) return "ir";
   return extension === ".i" ? "cpp-output" : "c";
 }
@@ -104,6 +117,11 @@ function languageOf(name: string, bytes: Uint8Array): Unit["language"] {
 async function unitOf(source: Source, flags: readonly string[]): Promise<Unit> {
   const name = nameOf(source);
   const onDisk = typeof source === "string" && statOf(source)?.isFile === true;
+  if (typeof source === "string" && statOf(source)?.isDirectory) {
+    throw new UsageError(
+      `${name} is a folder; -p checks a project, and nobound batch many programs`,
+    );
+  }
   const bytes = await bytesOf(source);
   return { name, language: languageOf(name, bytes), bytes, onDisk, flags };
 }
@@ -150,7 +168,6 @@ export async function planProgram(given: ProgramOptions): Promise<Plan> {
   const property = propertyFile === undefined
     ? undefined
     : parseProperty(await readText(propertyFile), propertyFile);
-  const checks = selectedChecks(options, property);
   const flags = [...targetFlags(options.target, dataModel), ...options.compilerFlags ?? []];
   const units = options.project === undefined
     ? await Promise.all(files.map((file) => unitOf(file, flags)))
@@ -160,9 +177,12 @@ export async function planProgram(given: ProgramOptions): Promise<Plan> {
     throw new InputError(`${units[0].name} is empty`);
   }
   return {
-    units,
+    units: units.map((unit) => ({
+      ...unit,
+      flags: unit.flags.filter((flag) => !WRAPPING.test(flag)),
+    })),
     entry: options.function ?? property?.entry ?? "main",
-    checks,
+    checks: selectedChecks(options, units, property),
     property,
     undefinedFunctions: options.undefinedFunctions ?? (property ? "nondet" : "unknown"),
     dataModel,

@@ -2,7 +2,7 @@
 
 import { InputError, UsageError } from "../support/errors.ts";
 import { causeOf } from "../support/files.ts";
-import { dirname, resolve } from "../support/path.ts";
+import { basename, dirname, resolve } from "../support/path.ts";
 import { decodeText, utf16Encoding } from "../support/text.ts";
 import { lacksSystemHeaders } from "./target.ts";
 
@@ -36,6 +36,12 @@ const COMMON_FLAGS: readonly string[] = [
   "-D__CPROVER_size_t=__SIZE_TYPE__",
 ];
 
+/** What clang says when it reads C++ as C. */
+const CPP_SIGNS = new RegExp(
+  "unknown type name '(class|namespace|template|using)'|" +
+    "'(iostream|vector|string|array|memory|algorithm|c(std\\w+|assert|string|math))' file not found",
+);
+
 type Run = { readonly ir: string } | { readonly errors: string };
 
 /** The LLVM IR of `unit` as text. Throws an {@linkcode InputError} with clang's own message. */
@@ -56,7 +62,9 @@ export async function compile(clang: string, unit: Unit, signal?: AbortSignal): 
   if (/unknown target triple|no available targets/i.test(run.errors)) {
     throw new UsageError(`${clang} does not know that target\n${run.errors}`);
   }
-  throw new InputError(`${unit.name} does not compile\n${run.errors}`);
+  const cause = CPP_SIGNS.test(run.errors) ? "; it looks like C++, and nobound checks C" : "";
+  const errors = run.errors.replace(/^(.{400}).+/gm, "$1...");
+  throw new InputError(`${unit.name} does not compile${cause}\n${errors}`);
 }
 
 /** How clang gets at a unit: by its name, or as `input` through a pipe. */
@@ -68,12 +76,13 @@ interface Delivery {
 
 function deliver({ name, language, bytes, onDisk, flags }: Unit): Delivery {
   if (language === "bitcode") return { args: [...flags, "-xir", "-"], input: bytes };
-  if (onDisk && !utf16Encoding(bytes)) {
+  // Clang reads no UTF-16, and takes a file named `@x` as the order to read more flags from `x`.
+  if (onDisk && !utf16Encoding(bytes) && !basename(name).startsWith("@")) {
     return { args: [...flags, `-x${language}`, /^[-@]/.test(name) ? `./${name}` : name] };
   }
   const input = new TextEncoder().encode(`# 1 ${JSON.stringify(name)}\n${decodeText(bytes)}`);
   if (!onDisk) return { args: [...flags, `-x${language}`, "-"], input };
-  // Clang reads no UTF-16. For piped text it looks for "headers" in its working directory.
+  // For piped text, clang looks for "headers" in its working directory.
   const cwd = dirname(name);
   const anchored = flags.map((flag) =>
     flag.replace(PATH_FLAG, (_, prefix, path) => prefix + resolve(Deno.cwd(), path))

@@ -26,7 +26,7 @@ const PASSES_ON = /^(-X\w+|-mllvm|-o|-M[FTQJ]|-include-pch|-isystem-after|--conf
 
 const MEANINGFUL = new RegExp(
   "^(" + [
-    "-[DU].+",
+    "-[DU]\\w.*",
     "-std=[\\w:]+|-ansi|-trigraphs",
     "--target=[\\w.-]+",
     "-m(16|32|64|thumb|arm|big-endian|little-endian|(no-)?ms-bitfields|long-double-\\d+)",
@@ -71,16 +71,20 @@ export function meaningfulFlags(words: readonly string[], directory: string): st
     const prefix = WITH_VALUE.get(words[at]);
     const flag = prefix ? prefix + (words[++at] ?? "") : words[at];
     const [, option, path] = PATH_FLAG.exec(flag) ?? [];
-    if (option) flags.push(option + plainPath(shorten(resolve(directory, path))));
+    if (option) flags.push(option + pathFrom(directory, path, option));
     // A release build's NDEBUG would remove the very assertions that are to be checked.
     else if (MEANINGFUL.test(flag) && !/^-DNDEBUG(=|$)/.test(flag)) flags.push(flag);
   }
   return flags;
 }
 
-/** Keeps a path from being read as the rest of another flag, or as a file of more flags. */
-function plainPath(path: string): string {
-  return /^[-@=]/.test(path) ? `./${path}` : path;
+/** The value `path` of `option`, as seen from our working directory rather than `directory`. */
+function pathFrom(directory: string, path: string, option: string): string {
+  const local = shorten(resolve(directory, path));
+  // A forced header that is not in the directory is looked for like any other.
+  const searched = /^-i(nclude|macros)/.test(option) && !statOf(local);
+  // Nothing may be read as the rest of another flag, or as a file of more flags.
+  return (searched ? path : local).replace(/^[-@=]/, "./$&");
 }
 
 /** The words of a command, with each `@file` replaced by the words in that file. */

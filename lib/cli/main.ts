@@ -15,7 +15,7 @@ import { supervise } from "./supervise.ts";
 const STDIN = "<stdin>";
 
 async function sourceOf(operand: string): Promise<Source> {
-  if (operand !== "-" && operand !== "/dev/stdin") return operand;
+  if (!["-", "/dev/stdin", "/dev/fd/0"].includes(operand)) return operand;
   return { name: STDIN, contents: await readStream(Deno.stdin.readable, STDIN) };
 }
 
@@ -44,7 +44,7 @@ function checkResultFiles({ flags, operands }: Invocation): void {
   const inputs = operands.filter((path) => statOf(path)?.isFile);
   for (const name of RESULT_FILES) {
     const path = flags[name];
-    if (path === undefined) continue;
+    if (path === undefined || path.startsWith("/dev/")) continue;
     const info = statOf(path);
     if (info?.isDirectory) throw new UsageError(`--${name} ${path}: that is a folder`);
     if (!statOf(dirname(path))?.isDirectory) {

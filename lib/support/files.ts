@@ -18,6 +18,9 @@ export function statOf(path: string): Deno.FileInfo | undefined {
 
 /** The system's own words for a failed file operation. */
 export function causeOf(error: unknown): string {
+  if (error instanceof Deno.errors.NotCapable) {
+    return "Deno's sandbox keeps nobound out of /dev, /proc and /sys; use - and a redirection";
+  }
   const message = error instanceof Error ? error.message : String(error);
   return message.replace(/ \(os error \d+\).*/s, "");
 }
@@ -67,7 +70,8 @@ export function writeWhole(path: string, contents: Uint8Array): void {
   let draft: string | undefined;
   try {
     // Renaming would replace a device or a pipe, or the link instead of the file behind it.
-    if (existing && !existing.isFile) return Deno.writeFileSync(path, contents);
+    const special = existing ? !existing.isFile : path.startsWith("/dev/");
+    if (special) return Deno.writeFileSync(path, contents);
     const target = existing ? Deno.realPathSync(path) : path;
     draft = resolve(dirname(target), `.${basename(target)}.${Deno.pid}`);
     Deno.writeFileSync(draft, contents, { mode: existing?.mode ?? undefined });

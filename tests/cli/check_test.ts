@@ -31,6 +31,8 @@ Deno.test("each kind of failure has its exit code and names its cause", async ()
     "empty.c": "\n",
     "a.cpp": "class A {};",
     "bad.ll": "define what",
+    "cpp.c": "#include <vector>",
+    "a.out": "\x7fELF\0\0",
   });
   const failures: [string, number, RegExp][] = [
     ["check", 1, /no input/],
@@ -42,6 +44,9 @@ Deno.test("each kind of failure has its exit code and names its cause", async ()
     ["broken.c", 2, /broken\.c:1:\d+: error: /],
     ["empty.c", 2, /empty\.c is empty/],
     ["a.cpp", 2, /is C\+\+/],
+    ["cpp.c", 2, /looks like C\+\+/],
+    ["a.out", 2, /is a binary file/],
+    [".", 1, /is a folder/],
     ["bad.ll", 2, /bad\.ll:1/],
     ["ok.c again.c", 2, /main/],
   ];
@@ -59,9 +64,15 @@ Deno.test("a file gives the same bug at the same line however it is saved and na
     "src/mac.c": text.replaceAll("\n", "\r").trimEnd(),
     "src/wide é.c": utf16(`\ufeff${text}`),
     "src/LATIN.C": latin1(text),
+    "src/@one.h.c": text,
     "-dash.c": text.replace("one.h", "src/one.h"),
   };
-  using folder = folderWith({ ...files, "src/one.h": "#define ONE 1", "one.h": "#define ONE 0" });
+  using folder = folderWith({
+    ...files,
+    "src/one.h": "#define ONE 1",
+    "one.h": "#define ONE 0",
+    "one.h.c": "x -no-such-flag",
+  });
   for (const name of Object.keys(files)) {
     const { violation } = await report([name], folder);
     deepEqual([violation.file.replace("./", ""), violation.line], [name, 5]);
@@ -87,6 +98,8 @@ Deno.test("the checks, macros, entry point and machine are the user's choice", a
   const verdict = async (line: string) =>
     (await report(["-", ...line.split(" ")], { input })).verdict;
   equal(await verdict("-DSIZE=4 --skip-checks overflow"), "safe");
+  equal(await verdict("-DSIZE=4 -fwrapv"), "safe");
+  equal(await verdict("-DSIZE=4 -fwrapv --add-checks overflow --clang clang-14"), "unsafe");
   equal(await verdict("-DSIZE=4 --checks exit-code"), "unsafe");
   equal(await verdict("-DSIZE=4 --function f --data-model ILP32"), "safe");
   equal(await verdict("-DSIZE=4 --function f --data-model LP64"), "unsafe");

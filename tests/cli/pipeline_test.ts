@@ -41,6 +41,12 @@ Deno.test("a pipe with a name is an input like any other", async () => {
   equal((await run("bash", ["-c", script, LAUNCHER, UNSAFE])).code, 10);
 });
 
+Deno.test("-o writes into a pipe or a device without replacing it", async () => {
+  const script = '"$0" emit - -o /dev/null <<< "$1" && "$0" emit - -o >(grep -c "^t cnf") <<< "$1"';
+  const { code, stdout } = await run("bash", ["-c", script, LAUNCHER, UNSAFE]);
+  deepEqual([code, stdout], [0, "1\n"]);
+});
+
 Deno.test("the file of -o is replaced whole, or left as it was", async () => {
   using folder = folderWith({ "out": "old", "good.c": UNSAFE, "broken.c": "int main( {" });
   equal((await nobound(["emit", "broken.c", "-o", "out"], folder)).code, 2);
