@@ -78,7 +78,8 @@ export function* intervals({ system, board }: EngineContext): Task<Answer | unde
   const settled = plain.hasFloats &&
     (yield* within(ATTEMPT_MILLISECONDS.floats, bySettling(system, first.proof)));
   if (settled) return { verdict: "safe", proof: settled };
-  for (const analysis of undecided) {
+  // On integers, k-induction asks the same with more invariants.
+  for (const analysis of plain.hasFloats ? undecided : []) {
     if (yield* excludesFailures(analysis)) return { verdict: "safe", proof: analysis.proof };
   }
   return undefined;
