@@ -40,6 +40,7 @@ type Node = Readonly<Record<string, string | undefined>>;
 export const UNKNOWN_TYPE: SourceType = { kind: "unknown", bits: 0 };
 const FIELD = /(\w+): (?:"([^"]*)"|([^,)]*))/g;
 const PLAIN_LOCATION = /^ = !DILocation\(line: (\d+), column: (\d+), scope: (!\d+)\)/;
+const PLAIN_BLOCK = /^ = distinct !DILexicalBlock\(scope: (!\d+), file: (!\d+)/;
 const LONGEST_CHAIN = 10_000;
 
 export class DebugInfo {
@@ -57,7 +58,7 @@ export class DebugInfo {
 
   /** Records that the text of node `id` starts at `offset`. */
   index(id: number, offset: number): void {
-    if (Number.isInteger(id)) this.#offsets[id] = offset;
+    if (id >= 0) this.#offsets[id] = offset;
   }
 
   /** The position of a location, function or variable. */
@@ -116,6 +117,8 @@ export class DebugInfo {
   #parse(id: number): Node {
     const text = this.#text(id), location = PLAIN_LOCATION.exec(text);
     if (location) return { line: location[1], column: location[2], scope: location[3] };
+    const block = PLAIN_BLOCK.exec(text);
+    if (block) return { scope: block[1], file: block[2] };
     const node: Record<string, string> = {};
     for (let field; (field = FIELD.exec(text));) {
       node[field[1]] = field[3] ?? unescapeText(field[2]);

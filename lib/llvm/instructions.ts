@@ -19,19 +19,21 @@ const LISTED = words("fneg freeze insertelement shufflevector");
 const SKIPPED = words("indirectbr callbr invoke resume landingpad fence");
 const MODIFIERS = words(`nsw nuw nusw exact disjoint nneg samesign inbounds volatile atomic weak
   inalloca fast nnan ninf nsz arcp contract afn reassoc`);
+const COMMON = ["load", "store", "call", "br", "icmp", "alloca", "getelementptr", "extractvalue"];
+const OPCODES = new Map(COMMON.map((opcode) => [opcode, opcode]));
 const WITH_PREDICATE = words("icmp fcmp atomicrmw");
-const NONE: readonly number[] = [];
+const NONE: readonly number[] = [], NO_OPERANDS: readonly Operand[] = [];
 
 export class InstructionReader {
   readonly operands: OperandReader;
   /** The numbers of the current function's blocks, by label, in order of first mention. */
-  labels = new Map<string, number>();
+  labels = new Map<string | number, number>();
 
   constructor(readonly lexer: Lexer) {
     this.operands = new OperandReader(lexer, () => this.#operation(true));
   }
 
-  blockOf(label: string): number {
+  blockOf(label: string | number): number {
     let block = this.labels.get(label);
     if (block === undefined) this.labels.set(label, block = this.labels.size);
     return block;
@@ -42,7 +44,7 @@ export class InstructionReader {
     const { lexer } = this;
     let result = -1;
     if (lexer.sees("local")) {
-      result = this.operands.slotOf(lexer.next());
+      result = this.operands.slotOf(lexer.name());
       lexer.expect("=");
     }
     const instruction = this.#operation(false);
@@ -57,19 +59,26 @@ export class InstructionReader {
     return instruction;
   }
 
+  /** Equal opcodes share one string, which saves memory and makes comparing them quick. */
+  #opcode(): string {
+    const word = this.lexer.take("word");
+    return OPCODES.get(word) ?? word;
+  }
+
   #metadataNumber(): number {
-    const number = Number(this.lexer.take("metadata"));
-    return Number.isInteger(number) ? number : -1;
+    const { number } = this.lexer;
+    this.lexer.take("metadata");
+    return number;
   }
 
   #operation(isConstant: boolean): Instruction {
     const { lexer } = this;
     if (lexer.is("tail") || lexer.is("musttail") || lexer.is("notail")) lexer.next();
     const instruction: Instruction = {
-      opcode: lexer.take("word"),
+      opcode: this.#opcode(),
       result: -1,
       type: VOID,
-      operands: [],
+      operands: NO_OPERANDS,
       targets: NONE,
       indices: NONE,
       subject: undefined,
@@ -205,7 +214,7 @@ export class InstructionReader {
       this.lexer.accept(",") && list.length < most && this.operands.types.atType
     );
     if (list.length < least) this.lexer.unexpected("an operand");
-    return list;
+    return list.slice(); // a copy has no spare room
   }
 
   #part(type: Type, path: readonly number[]): Type {
@@ -219,16 +228,21 @@ export class InstructionReader {
 
   #label(): number {
     this.lexer.expect("label");
-    return this.blockOf(this.lexer.take("local"));
+    return this.#block();
+  }
+
+  #block(): number {
+    if (!this.lexer.sees("local")) this.lexer.unexpected("a label");
+    return this.blockOf(this.lexer.name());
   }
 
   #switch(instruction: Instruction): void {
     const { lexer } = this;
-    instruction.operands = this.#list(1, 1);
+    const values = instruction.operands = this.#list(1, 1);
     const targets = instruction.targets = [this.#label()];
     lexer.expect("[");
     for (lexer.skipNewlines(); !lexer.accept("]"); lexer.skipNewlines()) {
-      instruction.operands.push(...this.#list(1, 1));
+      values.push(...this.#list(1, 1));
       targets.push(this.#label());
     }
   }
@@ -236,11 +250,12 @@ export class InstructionReader {
   #phi(instruction: Instruction): void {
     const { lexer, operands } = this;
     instruction.type = operands.types.read();
-    const targets: number[] = instruction.targets = [];
+    const targets: number[] = instruction.targets = [],
+      values: Operand[] = instruction.operands = [];
     while (lexer.accept("[")) {
-      instruction.operands.push(operands.value(instruction.type));
+      values.push(operands.value(instruction.type));
       lexer.expect(",");
-      targets.push(this.blockOf(lexer.take("local")));
+      targets.push(this.#block());
       lexer.expect("]");
       lexer.accept(",");
     }
@@ -255,19 +270,18 @@ export class InstructionReader {
       instruction.opcode = "#dbg_" + lexer.next().slice("llvm.dbg.".length);
       return this.#debugRecord(instruction);
     }
-    instruction.operands.push(operands.value(POINTER));
+    const values = [operands.value(POINTER)];
     lexer.expect("(");
-    const byValue = new Map<number, Type>();
     operands.types.list(")", () => {
       if (lexer.accept("metadata")) {
         while (!lexer.is(",") && !lexer.is(")")) lexer.skip();
         return;
       }
       const type = operands.types.read(), copied = operands.attributes();
-      if (copied) byValue.set(instruction.operands.length - 1, copied);
-      instruction.operands.push(operands.value(type));
+      if (copied) instruction.byValue = new Map(instruction.byValue).set(values.length - 1, copied);
+      values.push(operands.value(type));
     });
-    if (byValue.size > 0) instruction.byValue = byValue;
+    instruction.operands = values.slice();
   }
 
   /** Reads `#dbg_declare(...)`, or the arguments of clang 14's `llvm.dbg.declare`. */

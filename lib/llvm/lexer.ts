@@ -13,11 +13,10 @@ export type TokenKind =
   | "end";
 
 const IN_WORD = new Uint8Array(128).map((_, code) => +/[-+\w$.#]/.test(String.fromCharCode(code)));
-const SIGILS: Readonly<Record<string, TokenKind>> = {
-  "%": "local",
-  "@": "global",
-  "!": "metadata",
-};
+const SIGILS: readonly (TokenKind | undefined)[] = Array.from(
+  IN_WORD,
+  (_, code) => (["local", "global", "metadata"] as const)["%@!".indexOf(String.fromCharCode(code))],
+);
 const NEWLINE = 10, SPACE = 32, QUOTE = 34, SEMICOLON = 59;
 
 /** The bytes of a string whose `\XX` escapes are still in it. */
@@ -41,7 +40,10 @@ export class Lexer {
   kind: TokenKind = "newline";
   /** The token without its sigil or quotes. */
   text: string = "";
-  /** Where the next token starts. */
+  /** The value of a word or name that is all digits, or -1. Most names are, and numbers hash fast. */
+  number: number = -1;
+  /** Where the token starts, and where it ends. */
+  start: number = 0;
   offset: number = 0;
 
   constructor(readonly source: string, readonly fileName: string) {}
@@ -52,12 +54,13 @@ export class Lexer {
     let at = this.offset, code = source.charCodeAt(at);
     while (code <= SPACE && code !== NEWLINE) code = source.charCodeAt(++at);
     if (code === SEMICOLON) code = source.charCodeAt(at = this.lineEnd(at));
+    this.start = at;
     if (at >= source.length) this.#take("end", at, at);
     else if (code === NEWLINE) this.#take("newline", at, at + 1);
     else if (IN_WORD[code]) this.#word("word", at);
     else if (code === QUOTE) this.#quoted("string", at);
     else {
-      const kind = SIGILS[source[at]];
+      const kind = SIGILS[code];
       if (kind === undefined) this.#take("sign", at, at + 1);
       else if (source.charCodeAt(at + 1) !== QUOTE) this.#word(kind, at + 1);
       else this.#quoted(kind, at + 1);
@@ -93,6 +96,12 @@ export class Lexer {
   take(kind: TokenKind): string {
     if (this.kind !== kind) this.unexpected(`a ${kind}`);
     return this.next();
+  }
+
+  /** Takes the name of a local or a label. */
+  name(): string | number {
+    const { number } = this, text = this.next();
+    return number >= 0 ? number : text;
   }
 
   /** Takes a count or an index. */
@@ -142,14 +151,20 @@ export class Lexer {
 
   #take(kind: TokenKind, start: number, end: number): void {
     this.kind = kind;
+    this.number = -1;
     this.text = this.source.slice(start, end);
     this.offset = end;
   }
 
   #word(kind: TokenKind, start: number): void {
-    let end = start;
-    while (IN_WORD[this.source.charCodeAt(end)]) end++;
+    let end = start, number = 0;
+    for (let code; IN_WORD[code = this.source.charCodeAt(end)]; end++) {
+      number = number >= 0 && number < 1e8 && code >= 48 && code <= 57
+        ? 10 * number + code - 48
+        : -1;
+    }
     this.#take(kind, start, end);
+    if (end > start) this.number = number;
   }
 
   #quoted(kind: TokenKind, quote: number): void {

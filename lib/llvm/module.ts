@@ -61,10 +61,10 @@ export interface Instruction {
   /** The slot of the result, or -1. */
   result: number;
   type: Type;
-  operands: Operand[];
+  operands: readonly Operand[];
   /** Successors of a terminator, or predecessors of a `phi`, as indices into `blocks`. */
   targets: readonly number[];
-  /** The path of an `extractvalue` or `insertvalue`; the alignment of an `alloca`. */
+  /** The path of an `extractvalue` or `insertvalue`. */
   indices: readonly number[];
   /** What an `alloca` allocates or a `getelementptr` steps through. */
   subject: Type | undefined;

@@ -43,14 +43,17 @@ export class OperandReader {
   /** Every global that is used, by name. */
   readonly globals = new Map<string, GlobalOperand>();
   /** The slots of the current function's values, by name. */
-  slots = new Map<string, number>();
+  slots = new Map<string | number, number>();
+  /** The latest operand for each slot, and for each small number, to be shared by the next use. */
+  readonly #locals: Operand[] = [];
+  readonly #numbers = new Map<number, Operand>();
 
   /** @param expression Reads a constant expression, from its opcode on. */
   constructor(readonly lexer: Lexer, readonly expression: () => Instruction) {
     this.types = new TypeReader(lexer);
   }
 
-  slotOf(name: string): number {
+  slotOf(name: string | number): number {
     let slot = this.slots.get(name);
     if (slot === undefined) this.slots.set(name, slot = this.slots.size);
     return slot;
@@ -77,7 +80,10 @@ export class OperandReader {
 
   value(type: Type): Operand {
     const { lexer } = this;
-    if (lexer.sees("local")) return { kind: "local", type, slot: this.slotOf(lexer.next()) };
+    if (lexer.sees("local")) {
+      const slot = this.slotOf(lexer.name()), known = this.#locals[slot];
+      return known?.type === type ? known : this.#locals[slot] = { kind: "local", type, slot };
+    }
     if (lexer.sees("global")) return this.#global(lexer.next());
     if (lexer.sees("word")) return this.#word(type);
     const packed = lexer.accept("<");
@@ -123,6 +129,8 @@ export class OperandReader {
 
   #number(type: Type): Operand {
     const { lexer } = this;
+    const { number } = lexer, known = this.#numbers.get(number);
+    if (known?.type === type) return (lexer.next(), known);
     let value = LITERALS.get(lexer.text);
     if (type.kind === "int" && /^-?\d+$/.test(lexer.text)) {
       value = BigInt.asUintN(type.bits, BigInt(lexer.text));
@@ -131,6 +139,8 @@ export class OperandReader {
     }
     if (value === undefined) lexer.unexpected("a number");
     lexer.next();
-    return { kind: "number", type, value: value! };
+    const operand: Operand = { kind: "number", type, value: value! };
+    if (number >= 0) this.#numbers.set(number, operand);
+    return operand;
   }
 }

@@ -58,7 +58,7 @@ class ModuleReader {
 
   #entity(): void {
     const { lexer } = this;
-    if (lexer.sees("metadata")) this.#debug.index(Number(lexer.text), lexer.offset);
+    if (lexer.sees("metadata")) this.#debug.index(lexer.number, lexer.offset);
     else if (lexer.sees("local")) this.#typeDefinition();
     else if (lexer.sees("global")) this.#global();
     else if (lexer.is("define") || lexer.is("declare")) this.#function(lexer.next() === "define");
@@ -146,12 +146,12 @@ class ModuleReader {
       if (lexer.accept("...")) return variadic = true;
       parameters.push(operands.types.read());
       operands.attributes();
-      const parameter = lexer.sees("local") ? lexer.next() : String(unnamed);
-      if (parameter === String(unnamed)) unnamed++;
+      const parameter = lexer.sees("local") ? lexer.name() : unnamed;
+      if (parameter === unnamed) unnamed++;
       operands.slotOf(parameter);
     });
     const description = this.#description();
-    const blocks = hasBody ? this.#body(String(unnamed)) : [];
+    const blocks = hasBody ? this.#body(unnamed) : [];
     const extension = words.includes("signext")
       ? "signed"
       : words.includes("zeroext")
@@ -162,26 +162,29 @@ class ModuleReader {
     this.#add({ kind: "function", ...symbol, ...signature, blocks, slots: operands.slots.size });
   }
 
-  #body(implicitLabel: string): Instruction[][] {
+  #body(implicitLabel: number): Instruction[][] {
     const { lexer } = this, reader = this.#instructions;
     reader.labels = new Map();
-    const blocks: Instruction[][] = [];
-    let open: Instruction[] | undefined;
+    const blocks: Instruction[][] = [], instructions: Instruction[] = [];
+    /** The block that is being read. */
+    let open: number | undefined;
     for (lexer.skipNewlines(); !lexer.accept("}"); lexer.skipNewlines()) {
       if (lexer.source[lexer.offset] === ":") {
-        if (open) lexer.fail("the block before this label has no terminator");
-        blocks[reader.blockOf(unescapeText(lexer.next()))] = open = [];
+        if (open !== undefined) lexer.fail("the block before this label has no terminator");
+        open = reader.blockOf(lexer.sees("string") ? unescapeText(lexer.next()) : lexer.name());
         lexer.next();
-      } else if (!open && lexer.is("to")) lexer.skipLine(); // the second line of `callbr`
+      } else if (open === undefined && lexer.is("to")) lexer.skipLine(); // the rest of a `callbr`
       else {
-        if (blocks.length === 0) blocks[reader.blockOf(implicitLabel)] = open = [];
-        if (!open) lexer.unexpected("a label");
+        if (reader.labels.size === 0) open = reader.blockOf(implicitLabel);
+        if (open === undefined) lexer.unexpected("a label");
         const instruction = reader.read();
-        if (instruction.opcode !== "nothing") open!.push(instruction);
-        if (TERMINATORS.has(instruction.opcode)) open = undefined;
+        if (instruction.opcode !== "nothing") instructions.push(instruction);
+        if (!TERMINATORS.has(instruction.opcode)) continue;
+        blocks[open!] = instructions.splice(0);
+        open = undefined;
       }
     }
-    if (open || blocks.length === 0) lexer.fail("the last block has no terminator");
+    if (open !== undefined || blocks.length === 0) lexer.fail("the last block has no terminator");
     for (const [label, block] of reader.labels) {
       if (!blocks[block]) lexer.fail(`the function has no label %${label}`);
     }

@@ -29,6 +29,7 @@ const BUILT_IN: readonly (readonly [string, Type])[] = [
 export class TypeReader {
   readonly #words = new Map<string, Type>(BUILT_IN);
   readonly #named = new Map<string, StructType>();
+  readonly #literals = new Map<string, StructType>();
   #depth: number = 0;
 
   constructor(readonly lexer: Lexer) {}
@@ -96,9 +97,15 @@ export class TypeReader {
   }
 
   #struct(packed: boolean): Type {
+    const { lexer } = this, { start } = lexer;
     const fields = this.list("}", () => this.read());
-    if (packed) this.lexer.expect(">");
-    return { kind: "struct", fields, packed };
+    const spelling = `${packed}${lexer.source.slice(start, lexer.start)}`;
+    if (packed) lexer.expect(">");
+    // One object for each spelling, so that its layout is computed once.
+    if (!this.#literals.has(spelling)) {
+      this.#literals.set(spelling, { kind: "struct", fields, packed });
+    }
+    return this.#literals.get(spelling)!;
   }
 
   #sequence(kind: "array" | "vector", close: string): Type {

@@ -52,8 +52,10 @@ export interface Routine {
 
 /** What all graphs of one lowering share: variables, checks and assumptions. */
 export class Registry {
-  /** Numbers the variables densely, for tries. */
-  readonly slots = new Map<Term, number>();
+  /** How many variables there are. */
+  size: number = 0;
+  /** By the id of a variable, its number. */
+  readonly #slots: number[] = [];
   readonly names = new Map<Term, VariableName>();
   /** The C types of the pointer variables, from which heap blocks borrow theirs. */
   readonly pointerTypes = new Map<Term, SourceType>();
@@ -71,10 +73,16 @@ export class Registry {
 
   /** A new variable, which is a temporary unless it gets a `name`. */
   variable(width: number, indexWidth: number = 0, name?: VariableName): Term {
-    const term = variable(`${name?.name ?? "t"}'${this.slots.size}`, width, indexWidth);
-    this.slots.set(term, this.slots.size);
+    const term = variable(`${name?.name ?? "t"}'${this.size}`, width, indexWidth);
+    while (this.#slots.length < term.id) this.#slots.push(-1);
+    this.#slots[term.id] = this.size++;
     if (name) this.names.set(term, name);
     return term;
+  }
+
+  /** Numbers the variables densely from 0. */
+  slotOf(variable: Term): number {
+    return this.#slots[variable.id];
   }
 
   /** A new temporary that `node` sets to `value`. */

@@ -3,8 +3,9 @@
 
 import { add, allOf, constant, eq, filled, not, select, store, sub } from "../term/build.ts";
 import type { Term } from "../term/term.ts";
-import { Liveness, variablesIn } from "./flow/liveness.ts";
+import { Liveness } from "./flow/liveness.ts";
 import { orderFrom } from "./flow/order.ts";
+import { variablesIn } from "./flow/variables.ts";
 import { Node, type Registry, type Routine } from "./graph.ts";
 import { isMemoryStep, type Step, termsOf, variableSetBy } from "./steps.ts";
 

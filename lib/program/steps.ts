@@ -77,19 +77,24 @@ type Rewrite = (term: Term) => Term;
 /** `step` with the terms that it reads rewritten; the roots of addresses by `root`. */
 export function mapTerms(step: Step, map: Rewrite, root: Rewrite = map): Step {
   const moved = (address: Address): Address => ({
-    ...address,
     root: root(address.root),
-    indices: address.indices.map((index) => ({ ...index, term: map(index.term) })),
+    offset: address.offset,
+    indices: address.indices.map(({ term, scale, count }) => ({ term: map(term), scale, count })),
+    field: address.field,
   });
   switch (step.kind) {
-    case "assign":
-      return { kind: "assign", variable: step.variable, value: map(step.value) };
+    case "assign": {
+      const value = map(step.value);
+      return value === step.value ? step : { kind: "assign", variable: step.variable, value };
+    }
     case "check":
       return { kind: "check", check: step.check, fails: map(step.fails) };
     case "assume":
       return { ...step, condition: map(step.condition) };
-    case "note":
-      return { ...step, terms: step.terms.map((term) => map(term)) };
+    case "note": {
+      const { kind, position, terms, describe } = step;
+      return { kind, position, terms: terms.map((term) => map(term)), describe };
+    }
     case "recall":
       return { ...step, values: new Map([...step.values].map(([key, term]) => [key, map(term)])) };
     case "call":
@@ -121,6 +126,7 @@ export function mapTerms(step: Step, map: Rewrite, root: Rewrite = map): Step {
 /** The terms that `step` reads. */
 export function termsOf(step: Step): readonly Term[] {
   if (step.kind === "assign") return [step.value];
+  if (step.kind === "check") return [step.fails];
   if (step.kind === "keep") return step.variables;
   if (step.kind === "note") return step.terms;
   const terms: Term[] = [];

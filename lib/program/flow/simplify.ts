@@ -9,15 +9,18 @@ import { tidy } from "./tidy.ts";
 const MOST_ROUNDS = 3;
 /** Another round follows one that leaves at most this share of the nodes. */
 const WORTHWHILE = 0.9;
+/** A graph with more steps gets one round: the engines would not notice the second. */
+const LARGE = 100_000;
 
 /** Folds constants and temporaries, and removes what is dead, without changing any run. */
 export function simplify(entry: Node, registry: Registry): void {
   tidy(entry);
   for (let round = 0; round < MOST_ROUNDS; round++) {
-    const before = orderFrom(entry).length;
+    const before = orderFrom(entry);
     propagate(entry, registry);
     new Liveness(orderFrom(entry), registry).removeDeadSteps();
     tidy(entry);
-    if (orderFrom(entry).length > WORTHWHILE * before) return;
+    const after = orderFrom(entry), steps = after.reduce((sum, node) => sum + node.steps.length, 0);
+    if (after.length > WORTHWHILE * before.length || steps > LARGE) return;
   }
 }

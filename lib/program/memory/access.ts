@@ -151,7 +151,7 @@ export function validate(
       not(fits(offset - field.start, indices, length, word(1), field.end - field.start)),
     );
   };
-  const boundsFirst = out.registry.options.checks.has("bounds");
+  const { checks } = out.registry.options, boundsFirst = checks.has("bounds");
   if (numbers) fault("pointer", "null pointer dereference", eq(root, word(0)));
   if (boundsFirst) checkBounds();
   const [first] = candidates, isNullOnly = !numbers || (isExact(numbers) && numbers.low === 0);
@@ -187,8 +187,20 @@ export function validate(
       among(({ instance }) => instance.object.readOnly ? TRUE : FALSE),
     );
   }
-  const outside = ({ instance, target, offset, indices }: Candidate): Term =>
-    target.at ? not(fits(offset, indices, length, instance.count, instance.unit)) : TRUE;
+  const outside = ({ instance: { count, unit }, target, offset, indices }: Candidate): Term => {
+    if (!target.at) return TRUE;
+    const isCounted = length.op === "const" && count.op === "const" &&
+      indices.every(({ count }) => count !== undefined);
+    const end = indices.reduce(
+      (sum, { scale, count = 0 }) => sum + scale * (count - 1),
+      offset + Number(length.value),
+    );
+    // The checks of the indices then say it all.
+    if (isCounted && offset >= 0 && end <= unit && (boundsFirst || !checks.has("pointer"))) {
+      return FALSE;
+    }
+    return not(fits(offset, indices, length, count, unit));
+  };
   for (const candidate of candidates) {
     const { unknownSize } = candidate.instance.object;
     if (unknownSize) {

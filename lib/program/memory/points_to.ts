@@ -5,7 +5,8 @@ import { toSigned } from "../../term/bits.ts";
 import { boundsOf } from "../../term/rewrite/bounds.ts";
 import type { Term } from "../../term/term.ts";
 import { postOrder } from "../../term/walk.ts";
-import type { Step } from "../steps.ts";
+import { variablesIn } from "../flow/variables.ts";
+import { isMemoryStep, type Step } from "../steps.ts";
 import type { Address, Index } from "./address.ts";
 import type { MemoryObject } from "./object.ts";
 import {
@@ -99,15 +100,22 @@ export class PointsTo {
   readonly variables = new Map<Term, Possible>();
   readonly contents = new Map<MemoryObject, Map<string, Content>>();
   #terms = new Map<Term, Possible>();
-  #changed: boolean = false;
+  /** The variables and the objects whose values have grown in this pass. */
+  #grown = new Set<Term | MemoryObject>();
   #widen: boolean = false;
 
   constructor(steps: readonly Step[], readonly pointerBits: number) {
-    for (let pass = 0; pass === 0 || this.#changed; pass++) {
-      this.#changed = false;
+    const relevant = steps.filter((step) => isMemoryStep(step) || "variable" in step);
+    for (let pass = 0; pass === 0 || this.#grown.size > 0; pass++) {
+      const before = this.#grown, grown = this.#grown = new Set();
+      const isNew = (variable: Term): boolean => before.has(variable) || grown.has(variable);
       this.#widen = pass >= WIDENING_PASS;
       this.#terms = new Map();
-      for (const step of steps) this.#apply(step);
+      for (const step of relevant) {
+        if (pass === 0 || step.kind !== "assign" || variablesIn(step.value).some(isNew)) {
+          this.#apply(step);
+        }
+      }
     }
   }
 
@@ -294,7 +302,7 @@ export class PointsTo {
     const after = joinPossible(before, value, this.#widen);
     if (after === before) return;
     this.variables.set(variable, after);
-    this.#changed = true;
+    this.#grown.add(variable);
   }
 
   #hold(object: MemoryObject, content: Content): void {
@@ -305,6 +313,6 @@ export class PointsTo {
     const targets = joinTargets(before?.targets ?? NOWHERE, content.targets, this.#widen);
     if (targets.size === 0 || (at === before?.at && targets === before.targets)) return;
     this.contents.set(object, contents.set(key, { at, bytes, targets }));
-    this.#changed = true;
+    this.#grown.add(object);
   }
 }

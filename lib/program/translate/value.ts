@@ -31,8 +31,12 @@ export function leavesOf(layout: DataLayout, type: Type, offset: number = 0): Le
   if (Math.max(length, layout.sizeOf(type)) > MOST_LEAVES) {
     throw new Unsupported("a very large value in registers");
   }
-  return Array.from({ length }, (_, index) => layout.partOf(type, index)!)
-    .flatMap((part) => leavesOf(layout, part.type, offset + part.offset));
+  const leaves: Leaf[] = [];
+  for (let index = 0; index < length; index++) {
+    const part = layout.partOf(type, index)!;
+    leaves.push(...leavesOf(layout, part.type, offset + part.offset));
+  }
+  return leaves;
 }
 
 /** The value of `type` with these scalars. */
