@@ -34,7 +34,7 @@ export class Adopted {
         if (this.operations[at] + cost > MAX_OPERATIONS) continue;
         this.operations[at] += cost;
         const literal = place.literal(fact);
-        if (!place.restsOnStandIn(literal >> 1) && frames.constrain(literal)) {
+        if (place.isOfState(literal) && frames.constrain(literal)) {
           this.source = invariants;
         }
       }

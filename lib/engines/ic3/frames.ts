@@ -27,8 +27,6 @@ const STAND_IN_WEIGHT = 1e9;
 export class Frames {
   /** By level. */
   readonly lemmas: Lemma[][] = [];
-  /** Until this is set, stand-ins are taken for inputs, which is often all that a proof needs. */
-  isExact: boolean = false;
   private readonly constraints: Literal[] = [];
   private solver: ConeSolver;
   /** By level; each implies the next. */
@@ -111,7 +109,7 @@ export class Frames {
       stats.cone += solver.cone.length;
       stats.calls++;
       if (!isSatisfiable) return false;
-      if (!this.isExact || this.place.standIns.size === 0 || !(yield* this.refine(frame))) {
+      if (this.place.standIns.size === 0 || !(yield* this.refine(frame))) {
         return true;
       }
     }
@@ -159,9 +157,8 @@ export class Frames {
   lift(): Cube {
     const { atoms, standIns } = this.place;
     return toCube(this.solver.justify(this.roots, (literal, isFree) => {
-      const atom = atoms.get(literal >> 1);
-      if (atom) return atom.spelledOut === literal ? 0 : 1;
-      return this.isExact && isFree && standIns.has(literal >> 1) ? STAND_IN_WEIGHT : 0;
+      if (atoms.has(literal >> 1)) return 1;
+      return isFree && standIns.has(literal >> 1) ? STAND_IN_WEIGHT : 0;
     }));
   }
 

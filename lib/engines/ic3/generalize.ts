@@ -10,6 +10,7 @@ import { widen } from "./widen.ts";
 import { Edge, type Site } from "./graph.ts";
 
 export const stats = {
+  exact: 0,
   theory: 0,
   refuted: 0,
   tconf: 0,

@@ -9,7 +9,7 @@ import type { Task } from "../../support/task.ts";
 import type { Term } from "../../term/term.ts";
 import { pairUp, substitution } from "../../term/walk.ts";
 import { Frames } from "./frames.ts";
-import { Place } from "./place.ts";
+import { Place, type PlaceOptions } from "./place.ts";
 import type { ValueSets } from "./value_sets.ts";
 
 /** A reachable location. */
@@ -59,7 +59,7 @@ export class Edge {
 export function* buildGraph(
   system: System,
   valueSets: readonly (ValueSets | undefined)[],
-  generations: number,
+  options: PlaceOptions,
 ): Task<Site[]> {
   const hasArrays = system.locations.some(({ variables, inputs }) =>
     [...variables, ...inputs].some((variable) => variable.indexWidth > 0)
@@ -69,7 +69,7 @@ export function* buildGraph(
   const sites: Site[] = [];
   for (const index of order) {
     const location = system.locations[index], failure = failureOf(location);
-    const place = new Place(location, valueSets[index]!, generations, hasArrays);
+    const place = new Place(location, valueSets[index]!, options, hasArrays);
     yield* place.prepare([
       failure,
       ...location.transitions.flatMap((t) => [

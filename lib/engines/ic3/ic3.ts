@@ -4,11 +4,11 @@
 import type { Task } from "../../support/task.ts";
 import { allOf, anyOf, constant, eq, FALSE, not, TRUE } from "../../term/build.ts";
 import type { Term } from "../../term/term.ts";
-import type { Answer, Engine, EngineContext } from "../engine.ts";
+import type { Answer, Board, Engine, EngineContext } from "../engine.ts";
 import { Adopted } from "./adopted.ts";
 import { stats } from "./generalize.ts";
 import { buildGraph, type Site } from "./graph.ts";
-import { knob, Search } from "./search.ts";
+import { knob, type Outcome, Search } from "./search.ts";
 import { simplify } from "./simplify.ts";
 import { traceFrom } from "./trace.ts";
 import { findValueSets, type ValueSets } from "./value_sets.ts";
@@ -22,22 +22,16 @@ export const ic3: Engine = function* (context: EngineContext): Task<Answer | und
     : { system: context.system, invariants: context.system.locations.map(() => TRUE) };
   stats.simp = performance.now() - t0 | 0;
   const valueSets = yield* findValueSets(system);
-  const sites = yield* buildGraph(system, valueSets, knob("GEN", 4));
-  stats.prep = performance.now() - t0 | 0;
-  const search = new Search(sites, { ctgs: knob("CTG", 3), patience: knob("PAT", 1000) });
-  const adopted = new Adopted(sites);
-  for (let top = 0;;) {
-    adopted.update(board.invariants);
-    const outcome = yield* search.advance();
-    if (outcome?.kind === "path") {
-      const trace = yield* traceFrom(outcome.start);
-      if (trace) return { verdict: "unsafe", trace };
-      if (sites[0].frames.isExact) return undefined;
-      for (const { frames } of sites) frames.isExact = true;
-      search.dropObligations();
-      continue;
-    }
-    if (outcome) {
+  for (let isExact = false;; isExact = true) {
+    const sites = yield* buildGraph(system, valueSets, { generations: knob("GEN", 4), isExact });
+    stats.prep = performance.now() - t0 | 0;
+    const adopted = new Adopted(sites);
+    const outcome = yield* run(
+      new Search(sites, { ctgs: knob("CTG", 3), patience: knob("PAT", 1000) }),
+      adopted,
+      board,
+    );
+    if (outcome.kind === "fixpoint") {
       const invariants = system.locations.map(() => FALSE);
       for (const site of sites) {
         const own = invariantOf(site, valueSets[site.index]!, outcome.level);
@@ -45,12 +39,24 @@ export const ic3: Engine = function* (context: EngineContext): Task<Answer | und
       }
       return { verdict: "safe", proof: { kind: "induction", invariants, depth: 0 } };
     }
+    const trace = yield* traceFrom(outcome.start);
+    if (trace) return { verdict: "unsafe", trace };
+    if (!sites.some(({ place }) => place.isApproximate)) return undefined;
+    stats.exact++;
+  }
+};
+
+function* run(search: Search, adopted: Adopted, board: Board): Task<Outcome> {
+  for (let top = 0;;) {
+    adopted.update(board.invariants);
+    const outcome = yield* search.advance();
+    if (outcome) return outcome;
     if (search.top === top) continue;
     stats.top = top = search.top;
     board.reachedDepth(top - 1);
     board.status(`frame ${top}`);
   }
-};
+}
 
 function invariantOf({ place, frames }: Site, valueSets: ValueSets, level: number): Term {
   const ranges = [...valueSets].map(([variable, values]) =>

@@ -3,15 +3,26 @@
 // of variables that the circuit makes anyway.
 
 import { Aig, type Bits, constantBits, HIGH, type Literal } from "../../circuit/aig.ts";
+import { Blaster } from "../../circuit/blast.ts";
+import { CaseBlaster, type Cases, isQuadratic } from "../../circuit/cases.ts";
 import type { Location } from "../../encode/system.ts";
+import { isExpensive } from "../../solver/cost.ts";
 import { sliceOver, type Task } from "../../support/task.ts";
-import { constant, eq, extract, isConstant, not } from "../../term/build.ts";
+import { constant, eq, extract, not } from "../../term/build.ts";
 import type { Term } from "../../term/term.ts";
 import { postOrder } from "../../term/walk.ts";
-import { CaseBlaster, type Cases, type Leaves } from "./cases.ts";
-import { knob } from "./search.ts";
 import { readResolver } from "./reads.ts";
 import type { ValueSets } from "./value_sets.ts";
+
+export interface PlaceOptions {
+  /** Comparisons are atoms up to this many steps back from the program's own. */
+  readonly generations: number;
+  /**
+   * Whether products, quotients and float operations have their meaning. If not, each is a word of
+   * its own like an array read, which is often all that a proof needs.
+   */
+  readonly isExact: boolean;
+}
 
 /** A node of the circuit that depends on the state alone, and equals a bit of a term. */
 export interface Atom {
@@ -21,39 +32,47 @@ export interface Atom {
   readonly sign: number;
   /** How many steps back from a comparison in the program it was derived. */
   readonly generation: number;
-  /** A literal of the node that says no more than some bits do, which generalise better. */
-  readonly spelledOut?: Literal;
 }
 
 /** Free bits that stand in for a large circuit, until a solution turns out to rest on them. */
-export interface Deferred {
+export interface StandIn {
   readonly bits: Bits;
   define(): Bits;
 }
 
 /** The circuit and atoms of one location. Both grow as lemmas are carried across its steps. */
-export class Place implements Leaves {
+export class Place {
   readonly aig: Aig = new Aig();
   /** By node. */
   readonly atoms: Map<number, Atom> = new Map();
-  /** The bits of the inputs, and of array reads that depend on inputs. */
+  readonly standIns: Map<number, StandIn> = new Map();
+  /** The bits of the inputs, and of the words of their own that are not atoms. */
   readonly inputs: Map<Term, Bits> = new Map();
   /** Groups of atoms of which exactly one holds. */
   readonly oneHot: Bits[] = [];
-  /** By node. */
-  readonly standIns: Map<number, Deferred> = new Map();
-  /** By node: whether it depends on a stand-in. */
-  private readonly isTainted: boolean[] = [false];
-  private readonly blaster: CaseBlaster = new CaseBlaster(this.aig, this);
+  /** Whether some arithmetic has been given no meaning. */
+  isApproximate: boolean = false;
+  private readonly blaster: CaseBlaster = new CaseBlaster(this.aig, (term) => this.supply(term), {
+    casesOf: (variable) => this.enumerate(variable),
+    copied: (comparison) => comparison.args.some(isWordOperation) && this.copies.add(comparison),
+    compared: (comparison, literal) => this.adopt(comparison, literal),
+  });
+  private readonly definitions: Blaster = new Blaster(
+    this.aig,
+    (term) => isWordOperation(term) ? undefined : this.blaster.bits(term),
+  );
+  /** Comparisons of sums and the like that come in such numbers that they count as large. */
+  private readonly copies: Set<Term> = new Set();
   private readonly resolveReads: (term: Term) => Term;
   private readonly onState: Map<Term, boolean>;
+  /** By node: whether its value follows from the free atoms. */
+  private readonly isDetermined: boolean[] = [true];
   private generation: number = 0;
 
-  /** Comparisons are atoms up to `generations` steps back from the program's own. */
   constructor(
     readonly location: Location,
     private readonly valueSets: ValueSets,
-    private readonly generations: number,
+    private readonly options: PlaceOptions,
     hasArrays: boolean,
   ) {
     this.onState = new Map(location.variables.map((variable) => [variable, true]));
@@ -62,8 +81,9 @@ export class Place implements Leaves {
 
   /** Blasts `roots` ahead of their use, with pauses. */
   *prepare(roots: readonly Term[]): Task<void> {
+    const words = roots.filter((root) => root.indexWidth === 0).map(this.resolveReads);
     let count = 0;
-    for (const term of this.blaster.unvisited(roots.map(this.resolveReads))) {
+    for (const term of this.blaster.unvisited(words)) {
       this.blaster.visit(term);
       if (++count % 16 === 0 && sliceOver()) yield;
     }
@@ -93,7 +113,20 @@ export class Place implements Leaves {
     return this.valueSets.has(variable);
   }
 
-  casesOf(variable: Term): Cases | undefined {
+  /** Whether `literal` depends on no input and no stand-in. */
+  isOfState(literal: Literal): boolean {
+    const { aig, isDetermined } = this;
+    for (let node = isDetermined.length; node <= literal >> 1; node++) {
+      isDetermined.push(
+        aig.isGate(node)
+          ? isDetermined[aig.left(node) >> 1] && isDetermined[aig.right(node) >> 1]
+          : this.atoms.has(node),
+      );
+    }
+    return isDetermined[literal >> 1];
+  }
+
+  private enumerate(variable: Term): Cases | undefined {
     const values = this.valueSets.get(variable)?.map((value) => constant(value, variable.width));
     if (!values) return undefined;
     if (values.length === 1) return new Map([[values[0], HIGH]]);
@@ -104,57 +137,44 @@ export class Place implements Leaves {
     return new Map(values.map((value, at) => [value, flags[at]]));
   }
 
-  bitsOf(term: Term): Bits {
-    const values = this.valueSets.get(term);
-    if (values) return constantBits(values[0], term.width);
+  private supply(term: Term): Bits | undefined {
+    const isLarge = isQuadratic(term) || isExpensive(term) || this.copies.has(term);
+    if (!isLarge && term.op !== "var" && term.op !== "select") return undefined;
+    if (this.valueSets.has(term)) return constantBits(this.valueSets.get(term)![0], term.width);
     const bits = this.aig.inputs(term.width);
-    if (this.dependsOnStateAlone(term)) bits.forEach((bit, at) => this.addAtom(bit, term, at, 0));
-    else this.inputs.set(term, bits);
+    if (isLarge && this.options.isExact) {
+      const standIn = { bits, define: () => this.definitions.bits(term) };
+      for (const bit of bits) this.standIns.set(bit >> 1, standIn);
+      return bits;
+    }
+    this.isApproximate ||= isLarge;
+    if (this.copies.has(term) || !this.mentionsStateAlone(term)) this.inputs.set(term, bits);
+    else bits.forEach((bit, at) => this.addAtom(bit, term, at, 0));
     return bits;
   }
 
-  compared(comparison: Term, literal: Literal): void {
-    if (this.generation >= this.generations || !this.aig.isGate(literal >> 1)) return;
-    if (this.atoms.has(literal >> 1) || !this.dependsOnStateAlone(comparison)) return;
-    if (this.restsOnStandIn(literal >> 1)) return;
-    const fixesBits = knob("SPELL", 0) > 0 && comparison.op === "eq" &&
-      isConstant(comparison.args[1]) &&
-      comparison.args[0].op === "var";
-    this.addAtom(literal, comparison, 0, this.generation, fixesBits ? literal : undefined);
+  private adopt(comparison: Term, literal: Literal): void {
+    const isNew = literal > HIGH && !this.atoms.has(literal >> 1);
+    if (!isNew || this.generation >= this.options.generations) return;
+    if (!this.isOfState(literal) || !this.mentionsStateAlone(comparison)) return;
+    this.addAtom(literal, comparison, 0, this.generation);
   }
 
-  deferred(width: number, define: () => Bits): Bits {
-    const deferred = { bits: this.aig.inputs(width), define };
-    for (const bit of deferred.bits) this.standIns.set(bit >> 1, deferred);
-    return deferred.bits;
-  }
-
-  restsOnStandIn(root: number): boolean {
-    const { aig, isTainted, standIns } = this;
-    for (let node = isTainted.length; node <= root && standIns.size > 0; node++) {
-      isTainted.push(
-        standIns.has(node) || isTainted[aig.left(node) >> 1] || isTainted[aig.right(node) >> 1],
-      );
-    }
-    return isTainted[root] === true;
-  }
-
-  private addAtom(
-    literal: Literal,
-    word: Term,
-    bit: number,
-    generation: number,
-    spelledOut?: Literal,
-  ): void {
+  private addAtom(literal: Literal, word: Term, bit: number, generation: number): void {
     this.aig.pin(literal);
-    this.atoms.set(literal >> 1, { word, bit, sign: literal & 1, generation, spelledOut });
+    this.atoms.set(literal >> 1, { word, bit, sign: literal & 1, generation });
   }
 
-  private dependsOnStateAlone(root: Term): boolean {
+  private mentionsStateAlone(root: Term): boolean {
     const known = this.onState;
     for (const term of postOrder([root], (term) => known.has(term))) {
       known.set(term, term.op !== "var" && term.args.every((arg) => known.get(arg)));
     }
     return known.get(root)!;
   }
+}
+
+/** Whether `term` computes on words, as opposed to naming, choosing or reading one. */
+function isWordOperation({ op, args }: Term): boolean {
+  return op !== "select" && args[0]?.width > 1;
 }

@@ -20,7 +20,7 @@ export type Outcome =
 export class Search {
   /** The highest frame. */
   top: number = 1;
-  private queue: ObligationQueue = new ObligationQueue();
+  private readonly queue: ObligationQueue = new ObligationQueue();
 
   constructor(private readonly sites: readonly Site[], private readonly effort: Effort) {}
 
@@ -35,11 +35,6 @@ export class Search {
     }
     this.top++;
     return yield* this.propagate();
-  }
-
-  /** Forgets the obligations; the lemmas stay. */
-  dropObligations(): void {
-    this.queue = new ObligationQueue();
   }
 
   private *block(obligation: Obligation, level: number): Task<Outcome | undefined> {

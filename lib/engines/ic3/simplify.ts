@@ -13,7 +13,7 @@ import { sliceOver, type Task, within } from "../../support/task.ts";
 import { allOf, eq, FALSE, not, rebuild, TRUE } from "../../term/build.ts";
 import type { Op, Term } from "../../term/term.ts";
 import { postOrder } from "../../term/walk.ts";
-import { isBit } from "./cases.ts";
+import { isBit } from "../../circuit/cases.ts";
 
 export interface Simplified {
   /** Has the same variables, and the same steps from every state within `invariants`. */

@@ -24,7 +24,6 @@ export function* traceFrom(start: Obligation): Task<Trace | undefined> {
       : [site.fails];
     if (!solvers.has(place)) solvers.set(place, new Frames(place));
     const solver = solvers.get(place)!;
-    solver.isExact = true;
     if (!(yield* solver.allows(1, [...stateLiterals(place, state), ...goals]))) return undefined;
     const inputs = inputsOf(solver, state);
     trace.push({ inputs, steps: 1n });
@@ -49,7 +48,7 @@ function inputsOf(solver: Frames, state: Assignment): Assignment {
   for (const [term, bits] of solver.place.inputs) {
     const value = numberOf(bits, (bit) => solver.holds(bit));
     if (term.op === "select") reads.push([term, value]);
-    else if (value !== 0n) inputs.set(term, value);
+    else if (term.op === "var" && value !== 0n) inputs.set(term, value);
   }
   for (const [{ args: [array, index] }, value] of reads) {
     if (state.has(array) || value === 0n) continue;

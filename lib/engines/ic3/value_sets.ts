@@ -7,7 +7,7 @@ import { sliceOver, type Task } from "../../support/task.ts";
 import { applyOp } from "../../term/evaluate.ts";
 import type { Term } from "../../term/term.ts";
 import { postOrder } from "../../term/walk.ts";
-import { isBit } from "./cases.ts";
+import { isBit } from "../../circuit/cases.ts";
 
 /** The values of those variables of a location that have few. */
 export type ValueSets = ReadonlyMap<Term, readonly bigint[]>;

@@ -3,27 +3,23 @@
 // "MultiSE", 2015). Comparing a word that holds one of some constants then costs no data bits, and
 // what data remains appears as plain comparisons of variables, which lemmas can speak of.
 
-import { type Aig, type Bits, constantBits, HIGH, type Literal, LOW } from "../../circuit/aig.ts";
-import { Blaster } from "../../circuit/blast.ts";
-import { isExpensive } from "../../solver/cost.ts";
-import { knob } from "./search.ts";
-import { constant, FALSE, isConstant, rebuild, sub, TRUE } from "../../term/build.ts";
-import type { Term } from "../../term/term.ts";
-import { postOrder } from "../../term/walk.ts";
+import { constant, FALSE, isConstant, rebuild, sub, TRUE } from "../term/build.ts";
+import type { Term } from "../term/term.ts";
+import { postOrder } from "../term/walk.ts";
+import { type Aig, type Bits, constantBits, HIGH, type Literal, LOW } from "./aig.ts";
+import { Blaster, type Supplier } from "./blast.ts";
 
 /** Terms, and conditions of which exactly one holds. */
 export type Cases = ReadonlyMap<Term, Literal>;
 
-/** What the blaster needs from its user. */
-export interface Leaves {
+/** Ways to steer and watch a {@linkcode CaseBlaster}. */
+export interface CaseHooks {
   /** The cases of a variable that holds one of a few constants. */
-  casesOf(variable: Term): Cases | undefined;
-  /** The bits of any other variable, or of a read of an array variable. */
-  bitsOf(term: Term): Bits;
+  casesOf?(variable: Term): Cases | undefined;
+  /** Told of a comparison, before it is blasted, that is one of very many copies. */
+  copied?(comparison: Term): void;
   /** Told of each comparison of words that gets a circuit. */
-  compared(comparison: Term, literal: Literal): void;
-  /** Free bits that stand for the result of a large circuit, which `define` builds. */
-  deferred(width: number, define: () => Bits): Bits;
+  compared?(comparison: Term, literal: Literal): void;
 }
 
 /** The most cases of a word, and of those the most that are not constants. */
@@ -36,26 +32,23 @@ export function isBit(term: Term): boolean {
   return term.width === 1 && term.indexWidth === 0;
 }
 
-/** Blasts terms whose only array operations are reads of variables. */
+/** Used like a `Blaster`, except that the supplier sees the terms of cases, not the choices. */
 export class CaseBlaster {
   private readonly blaster: Blaster;
-  /** Builds the arithmetic that `blaster` defers. */
-  private readonly exact: Blaster;
   private readonly literals: Map<Term, Literal> = new Map();
   private readonly cases: Map<Term, Cases> = new Map();
-  private readonly costly: Map<Term, boolean> = new Map();
 
-  constructor(private readonly aig: Aig, private readonly leaves: Leaves) {
+  constructor(
+    readonly aig: Aig,
+    private readonly supplier?: Supplier,
+    private readonly hooks: CaseHooks = {},
+  ) {
     this.blaster = new Blaster(aig, (term) => this.supply(term));
-    this.exact = new Blaster(
-      aig,
-      (term) => this.isPlain(term) ? undefined : this.blaster.bits(term),
-    );
   }
 
   bits(term: Term): Bits {
     for (const part of this.unvisited([term])) this.visit(part);
-    return this.blaster.bits(term);
+    return isBit(term) ? [this.literals.get(term)!] : this.blaster.bits(term);
   }
 
   literal(term: Term): Literal {
@@ -64,7 +57,10 @@ export class CaseBlaster {
 
   /** What is left to blast under `roots`, arguments first; for doing it a little at a time. */
   unvisited(roots: Iterable<Term>): Term[] {
-    return postOrder(roots, (term) => this.literals.has(term) || this.cases.has(term));
+    return postOrder(
+      roots,
+      (term) => term.indexWidth > 0 || this.literals.has(term) || this.cases.has(term),
+    );
   }
 
   /** Blasts a term whose arguments have been. */
@@ -75,7 +71,7 @@ export class CaseBlaster {
 
   private word(term: Term): Cases | undefined {
     if (term.op === "const") return undefined;
-    if (term.op === "var") return this.leaves.casesOf(term);
+    if (term.op === "var") return this.hooks.casesOf?.(term);
     const cases = term.op === "ite" ? this.choice(term) : this.split(term);
     return cases && cases.size <= MAX_CASES && countSymbolic(cases) <= MAX_SYMBOLIC
       ? cases
@@ -89,7 +85,7 @@ export class CaseBlaster {
       case "const":
         return term === TRUE ? HIGH : LOW;
       case "var":
-        return this.leaves.bitsOf(term)[0];
+        return this.blaster.literal(term);
       case "not":
         return a ^ 1;
       case "and":
@@ -124,10 +120,7 @@ export class CaseBlaster {
     const cases = this.split(term, args);
     if (!cases) return this.blasted(rebuild(term, args));
     if (args !== term.args || (term.op !== "eq" && countSymbolic(cases) > MAX_COPIES)) {
-      // One of very many copies: even a sum is worth deferring.
-      for (const leaf of cases.keys()) {
-        if (leaf.args.some((arg) => arg.args[0]?.width > 1)) this.costly.set(leaf, true);
-      }
+      for (const leaf of cases.keys()) this.hooks.copied?.(leaf);
     }
     return this.aig.any([...cases].map(([leaf, when]) => this.aig.and(when, this.blasted(leaf))));
   }
@@ -164,12 +157,12 @@ export class CaseBlaster {
       const leaf = rebuild(term, tuple);
       result.set(leaf, aig.or(result.get(leaf) ?? LOW, when));
     }
-    return countSymbolic(result) <= copiesAllowed(term, result) ? result : undefined;
+    return countSymbolic(result) <= copiesAllowed(term) ? result : undefined;
   }
 
   private casesOf(term: Term): Cases {
     const literal = this.literals.get(term);
-    if (literal === undefined) return this.cases.get(term)!;
+    if (literal === undefined) return this.cases.get(term) ?? new Map([[term, HIGH]]);
     if (literal <= HIGH) return new Map([[literal === HIGH ? TRUE : FALSE, HIGH]]);
     return new Map([[TRUE, literal], [FALSE, literal ^ 1]]);
   }
@@ -179,7 +172,7 @@ export class CaseBlaster {
     const inner = leaf.op === "not" ? leaf.args[0] : leaf;
     const isComparison = inner.op !== "extract" && inner.args[0]?.width > 1;
     const literal = this.blaster.literal(leaf);
-    if (isComparison) this.leaves.compared(inner, this.blaster.literal(inner));
+    if (isComparison) this.hooks.compared?.(inner, this.blaster.literal(inner));
     return literal;
   }
 
@@ -188,7 +181,8 @@ export class CaseBlaster {
     if (literal !== undefined) return [literal];
     const cases = this.cases.get(term);
     // Bits come from the term's own operation, unless its cases say the same with less or know more.
-    if (cases && !cases.has(term) && (term.op === "select" || countSymbolic(cases) === 0)) {
+    const isOpaque = term.op === "select" || isQuadratic(term);
+    if (cases && !cases.has(term) && (isOpaque || countSymbolic(cases) === 0)) {
       const rows = [...cases].map(([leaf, when]) => ({ bits: this.blaster.bits(leaf), when }));
       return Array.from(
         { length: term.width },
@@ -198,28 +192,7 @@ export class CaseBlaster {
             : this.aig.any(rows.map(({ bits, when }) => this.aig.and(when, bits[at]))),
       );
     }
-    if (term.op === "var" || term.op === "select") return this.leaves.bitsOf(term);
-    const isComparison = term.width === 1 && term.args[0]?.width > 1;
-    if (isLarge(term) || (isComparison && this.isCostly(term))) {
-      return this.leaves.deferred(term.width, () => this.exact.bits(term));
-    }
-    return term.op === "eq" ? this.offsetEquality(term) : undefined;
-  }
-
-  /** Whether `term` is an operation on words that has no cases of its own. */
-  private isPlain(term: Term): boolean {
-    if (isLarge(term)) return true;
-    return term.op !== "ite" && term.op !== "select" && term.args[0]?.width > 1 &&
-      !this.literals.has(term) && this.cases.get(term)?.has(term) !== false;
-  }
-
-  /** Whether a large circuit is among the operations of `root`, short of any choice. */
-  private isCostly(root: Term): boolean {
-    const { costly } = this;
-    for (const term of postOrder([root], (term) => costly.has(term) || !this.isPlain(term))) {
-      costly.set(term, isLarge(term) || term.args.some((arg) => costly.get(arg)));
-    }
-    return costly.get(root) === true;
+    return this.supplier?.(term) ?? (term.op === "eq" ? this.offsetEquality(term) : undefined);
   }
 
   /** `x = y + c` as `x - y = c`, so that all such comparisons share one subtraction. */
@@ -235,10 +208,10 @@ export class CaseBlaster {
   }
 }
 
-/** Whether the operation takes many times the gates of an addition. */
-function isLarge(term: Term): boolean {
-  const divides = ["udiv", "urem", "sdiv", "srem"].includes(term.op);
-  return knob("DEFER", 1) > 0 && (isExpensive(term) || (divides && term.width > 8));
+/** Whether the circuit of a word operation grows with the square of its width. */
+export function isQuadratic({ op, args, width }: Term): boolean {
+  const divides = op === "udiv" || op === "urem" || op === "sdiv" || op === "srem";
+  return width > 8 && (divides || (op === "mul" && !isConstant(args[1])));
 }
 
 function countSymbolic(cases: Cases): number {
@@ -247,28 +220,10 @@ function countSymbolic(cases: Cases): number {
   return count;
 }
 
-/** Equalities and constant offsets are cheap to have many of; multipliers and the like are not. */
-function copiesAllowed(term: Term, cases: Cases): number {
-  switch (term.op) {
-    case "eq":
-      return MAX_CASES;
-    case "zext":
-    case "sext":
-    case "extract":
-    case "select":
-      return MAX_SYMBOLIC;
-    case "add":
-    case "ult":
-    case "slt":
-      return term.args.some(isConstant) ? MAX_SYMBOLIC : MAX_COPIES;
-    case "sub":
-    case "and":
-    case "or":
-    case "xor":
-    case "not":
-    case "concat":
-      return MAX_COPIES;
-    default:
-      return Math.min(1, cases.size);
-  }
+/** Equalities and constant offsets are cheap to have many of; other circuits are not. */
+function copiesAllowed({ op, args }: Term): number {
+  if (op === "eq") return MAX_CASES;
+  const isWiring = op === "zext" || op === "sext" || op === "extract" || op === "select";
+  const hasOffset = (op === "add" || op === "ult" || op === "slt") && args.some(isConstant);
+  return isWiring || hasOffset ? MAX_SYMBOLIC : MAX_COPIES;
 }
