@@ -19,7 +19,7 @@ def _report(output):
 
 def _violated_property(violation):
     kind = violation["kind"]
-    if kind == "pointer" and violation["message"].startswith(("free", "realloc")):
+    if kind == "pointer" and violation["message"].startswith(("free of", "double free")):
         return result.RESULT_FALSE_FREE
     return {
         "assert": result.RESULT_FALSE_REACH,

@@ -101,5 +101,9 @@ async function dispatch(args: readonly string[]): Promise<Output> {
 
 /** Runs the command that `args` name, and exits. */
 export async function main(args: readonly string[]): Promise<never> {
+  // Deno's own exit codes for a stray error, and for running out of work, mean other things here.
+  Deno.exitCode = EXIT.bug;
+  addEventListener("error", ({ error }) => exitWith(failure(error)));
+  addEventListener("unhandledrejection", ({ reason }) => exitWith(failure(reason)));
   exitWith(await dispatch(args).catch(failure));
 }

@@ -4,6 +4,7 @@
 /** Calls `action` after `milliseconds`, unless the function that it returns is called first. */
 export function after(milliseconds: number, action: () => void): () => void {
   const signal = AbortSignal.timeout(Math.ceil(Math.max(milliseconds, 0)));
-  signal.addEventListener("abort", action);
-  return () => signal.removeEventListener("abort", action);
+  const fire = (): void => action();
+  signal.addEventListener("abort", fire);
+  return () => signal.removeEventListener("abort", fire);
 }
