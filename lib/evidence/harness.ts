@@ -188,18 +188,20 @@ export async function writeHarness(
   const calls = from("call").filter(({ input }) => isIdentifier(input.name));
   const allocations = from("allocation")
     .filter(({ repeats }) => repeats.some(({ values }) => values.includes(1n)));
+  const uninitialised = evidence.program.inputs.some(({ source }) => source === "uninitialised");
   const errorFunction = /\b(reach_error|__VERIFIER_error)\b/.exec(check.message)?.[1];
   const command = [
     compiler,
     ...["-g", "-w", "-fcommon", "-ffp-contract=off", ...support.sanitizerFlags(check.kind)],
     // The model rounds each operation, which the x87 does not.
     ...compileArguments.includes("-m32") ? ["-msse2", "-mfpmath=sse"] : [],
+    // Zero is the likeliest value for a trace to give what is not initialised.
+    ...uninitialised ? ["-Xclang", "-ftrivial-auto-var-init=zero"] : [],
     ...errorFunction ? ["-finstrument-functions"] : [],
     ...allocations.length > 0 ? [support.WRAP_FLAG] : [],
     ...compileArguments,
     /^[-@]/.test(harnessPath) ? `./${harnessPath}` : harnessPath,
-    // Functions that this run does not call need no definition.
-    ...["-lm", "-no-pie", "-Wl,--unresolved-symbols=ignore-all"],
+    ...support.LENIENT_LINKING,
   ];
   return [
     heading(check, command, complete),

@@ -111,3 +111,14 @@ export const TIME: string = `__typeof__(next_time()) time(__typeof__(next_time()
   return now;
 }
 `;
+
+/**
+ * Functions that the run does not call need no definition, and every `inline` function gets one,
+ * as it does in the model.
+ */
+export const LENIENT_LINKING: readonly string[] = [
+  "-fgnu89-inline",
+  "-no-pie",
+  "-Wl,--unresolved-symbols=ignore-all,--allow-multiple-definition",
+  "-lm",
+];

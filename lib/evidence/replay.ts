@@ -27,7 +27,7 @@ export interface Replayed {
   /** The index of the check that fails. */
   readonly check: number;
   readonly events: readonly TraceEvent[];
-  /** The inputs that the run reads and that can influence a check. */
+  /** The inputs that the run reads. */
   readonly inputs: readonly Input[];
   /** The statements that the run gets past. */
   readonly passed: ReadonlySet<Statement>;
@@ -151,8 +151,7 @@ export function* replay(program: Program, system: System, trace: Trace): Task<Re
     check,
     events: [...narrator.events, { kind: "failure", position, message }],
     inputs: [...passed]
-      .flatMap((statement) => statement.kind === "input" ? [program.inputs[statement.input]] : [])
-      .filter((input) => relevant.has(input.variable)),
+      .flatMap((statement) => statement.kind === "input" ? [program.inputs[statement.input]] : []),
     passed,
     approximation: watched && narrator.stale.has(watched.culprit) ? approximated : culprit,
   };

@@ -95,3 +95,10 @@ Deno.test("the result names the values that no harness can set", async () => {
   );
   deepEqual(result.uncontrolled, ["unset"]);
 });
+
+Deno.test("an uninitialised value matters if it decides how many inputs are read", async () => {
+  const body = "int main(void) { int unset; if (unset) nondet_int(); assert(nondet_int() != 5); }";
+  const { uncontrolled, evidence } = await checked("unsafe", body);
+  deepEqual(uncontrolled, ["unset"]);
+  match((await reproduce(body, evidence)).errors, /Assertion/);
+});
