@@ -10,7 +10,11 @@ import { note, onInterrupt, type Output } from "./output.ts";
 import { StatusLines } from "./status.ts";
 
 /** How long after the timeout the worker may take to report what it has learnt. */
-const GRACE_MILLISECONDS = 550;
+const GRACE_MILLISECONDS = 500;
+
+function pause(milliseconds: number): Promise<void> {
+  return new Promise((resolve) => after(milliseconds, resolve));
+}
 
 function elapsed(): string {
   return `${(performance.now() / 1000).toFixed(2)} s`;
@@ -53,7 +57,7 @@ async function work(
   watcher: Watcher,
 ): Promise<Output> {
   // Starting a worker blocks this thread, so clang is let go first.
-  await Promise.race([prepared, new Promise<void>((resolve) => after(0, resolve))]);
+  await Promise.race([prepared, pause(0)]);
   const worker = new Worker(new URL("./job_worker.ts", import.meta.url), { type: "module", name });
   return await new Promise((resolve, reject) => {
     worker.onmessage = ({ data }: MessageEvent<Reply>) =>
@@ -87,13 +91,13 @@ export async function supervise<Name extends JobName>(
   let input: Inputs[Name] | undefined;
   const prepared = prepare(preparation.signal).then((ready) => input = ready);
   const { timeout } = invocation.flags;
-  const overdue = new Promise<void>((resolve) => {
-    if (timeout === undefined) return;
-    after(1000 * timeout - performance.now(), () => after(input ? GRACE_MILLISECONDS : 2, resolve));
-  });
-  const output = await Promise.race([work(name, invocation, prepared, watcher), overdue]).finally(
-    stop,
-  );
-  return output ??
-    await (await loadJob(name)).timedOut!(invocation, searchOf(invocation, 0), input);
+  const finished = work(name, invocation, prepared, watcher);
+  if (timeout === undefined) return await finished.finally(stop);
+
+  const overdue = async (): Promise<Output> => {
+    await pause(1000 * timeout - performance.now() + 1);
+    const [job] = await Promise.all([loadJob(name), pause(input ? GRACE_MILLISECONDS : 0)]);
+    return await job.timedOut!(invocation, searchOf(invocation, 0), input);
+  };
+  return await Promise.race([finished, overdue()]).finally(stop);
 }
