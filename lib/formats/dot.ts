@@ -66,11 +66,10 @@ export function writeDot(program: Program, system: System, legend: Legend): Uint
     }
   }
 
-  function node({ statements, position, branch }: Block, at: number): string {
+  function node({ statements, position }: Block, at: number): string {
     const lines = statements.flatMap(describe);
     const hidden = lines.length - MAX_STATEMENTS;
     if (hidden > 1) lines.splice(MAX_STATEMENTS, hidden, `... ${hidden} more`);
-    if (branch) lines.push(`branch on line ${branch.line}`);
     const title = at === 0 ? "start" : position ? `loop at ${place(position)}` : `block ${at}`;
     const label = [title, ...lines].map((line) => `${escaped(line)}\\l`).join("");
     const checks = statements.some(({ kind }) => kind === "check") ? ', color="firebrick"' : "";

@@ -15,7 +15,7 @@ export const TERMS_PER_CLOCK_READ: number = 1024;
 /** A reachability problem read from a file. */
 export interface Problem {
   readonly format: "dimspec" | "aiger";
-  /** Location 0 chooses an initial state; location 1 takes the file's transitions. */
+  /** Location 0 chooses an initial state; each later step is one of the file's transitions. */
   readonly system: System;
   readonly warnings: readonly string[];
   /** Checks `trace` against the file itself and counts its transitions; throws if it is no path. */

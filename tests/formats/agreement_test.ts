@@ -6,6 +6,7 @@ import { solve } from "../../lib/mod.ts";
 import { deepEqual, equal, match, ok } from "../assert.ts";
 import { nobound, ROOT } from "../cli/run.ts";
 import { lowered } from "../evidence/programs.ts";
+import { read } from "./search.ts";
 import { abcVerdict, hornVerdict, satisfiesUnrolling } from "./tools.ts";
 
 const FOLDER = `${ROOT}/fixtures/formats`;
@@ -48,6 +49,20 @@ Deno.test("unrolling proves the DimSpec of a program whose runs all end", async 
     const { bytes } = emitSystem(program, encode(program, { encoding }), "dimspec");
     const file = { name: "sum", contents: bytes };
     equal((await solve({ file, engine: "bmc", jobs: 1 })).verdict, "safe");
+  }
+});
+
+Deno.test("reading a file back recovers the program's locations and their live state", async () => {
+  const program = (await lowered(`int main(void) {
+    unsigned first = nondet_uint();
+    while (nondet_int()) first ^= first >> 1;
+    unsigned char second = first;
+    for (;;) assert((second += 2) != 7);
+  }`))(0);
+  for (const format of ["dimspec", "aiger"] as const) {
+    const { bytes } = emitSystem(program, encode(program, { encoding: "large" }), format);
+    const sizes = read(bytes).system.locations.map(({ variables }) => variables.length);
+    deepEqual(sizes.filter((size) => size > 0), [32, 8]);
   }
 });
 

@@ -112,10 +112,10 @@ Deno.test("gates become functions, even when they are numbered before their oper
     ...[...wide.map((x) => [-3, x]), [3, ...wide.map((x) => -x)]],
     ...GATES[4](44 + 4, 1, 6, 7),
   ];
-  const loop = read(textOf({ size: 44, i: [[-4]], u: [], g: [[4]], t })).system.locations[1];
+  const loop = read(textOf({ size: 44, i: [[-4]], u: [], g: [[4, 5]], t })).system.locations[1];
   equal(loop.variables.length, 1);
-  equal(loop.inputs.length, wide.length);
-  equal(loop.transitions[0].guard, not(loop.variables[0]));
+  equal(loop.inputs.length, wide.length + 1); // The goal has its own copy of variable 5.
+  equal(loop.transitions[0].guard, not(loop.failures[0].guard));
 });
 
 Deno.test("without any clause the first state is a goal", () => {

@@ -25,8 +25,9 @@ export function shortestTrace({ system: { locations } }: Problem): Trace | undef
       if (failures.some(({ guard }) => valueOf(guard))) return trace;
       const taken = transitions.find(({ guard }) => valueOf(guard));
       const next = taken?.values.map((value) => valueOf(value));
-      if (!next || seen.has(next.join(""))) continue;
-      seen.add(next.join(""));
+      const key = `${taken?.target} ${next}`;
+      if (!next || seen.has(key)) continue;
+      seen.add(key);
       queue.push([taken!.target, next, trace]);
     }
   }

@@ -5,6 +5,7 @@ import type { Location } from "../../encode/system.ts";
 import { sliceOver, type Task } from "../../support/task.ts";
 import { allOf, and, anyOf, bool, FALSE, not, variable } from "../../term/build.ts";
 import type { Assignment, Term } from "../../term/term.ts";
+import { circuitSystem } from "../control.ts";
 import { pathsBy, type Problem, type Step, TERMS_PER_CLOCK_READ } from "../problem.ts";
 import type { Aiger } from "./parse.ts";
 
@@ -77,7 +78,7 @@ export function* aigerProblem(file: Aiger): Task<Problem> {
     }
   }
 
-  const system = { locations: [start, loop], signed: new Set<Term>(), floats: new Set<Term>() };
+  const system = yield* circuitSystem(start, loop);
   return { format: "aiger", system, warnings: file.warnings, ...pathsBy(replay, firstGate - 1) };
 }
 

@@ -6,6 +6,7 @@ import type { Location } from "../../encode/system.ts";
 import { sliceOver, type Task } from "../../support/task.ts";
 import { allOf, and, FALSE, not, or, TRUE, variable } from "../../term/build.ts";
 import type { Assignment, Term } from "../../term/term.ts";
+import { circuitSystem } from "../control.ts";
 import { pathsBy, type Problem, type Step, TERMS_PER_CLOCK_READ } from "../problem.ts";
 import { Clauses, satisfies } from "./clauses.ts";
 import { type Gates, recoverGates } from "./gates.ts";
@@ -161,7 +162,6 @@ export function* dimspecProblem(file: Dimspec): Task<Problem> {
     }
   }
 
-  const locations = [yield* start(), yield* loop()];
-  const system = { locations, signed: new Set<Term>(), floats: new Set<Term>() };
+  const system = yield* circuitSystem(yield* start(), yield* loop());
   return { format: "dimspec", system, warnings: file.warnings, ...pathsBy(replay, size) };
 }
