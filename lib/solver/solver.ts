@@ -4,6 +4,7 @@
 
 import { Aig, type Bits } from "../circuit/aig.ts";
 import { Blaster } from "../circuit/blast.ts";
+import { CaseBlaster } from "../circuit/cases.ts";
 import { Cnf } from "../circuit/cnf.ts";
 
 import type { SatLiteral, SatSolver } from "../sat/sat.ts";
@@ -20,7 +21,7 @@ const WRITES_AT_ONCE = 48;
 
 export class Solver {
   readonly #aig: Aig = new Aig();
-  readonly #blaster: Blaster = new Blaster(this.#aig, (term) => this.#supply(term));
+  readonly #blaster: CaseBlaster = new CaseBlaster(this.#aig, (term) => this.#supply(term));
   readonly #cnf: Cnf;
   readonly #asserted: Term[] = [];
   readonly #variables: Map<Term, Bits> = new Map();

@@ -1,7 +1,7 @@
 // Reachable states to guess from. Random runs seldom pass a narrow assumption in many ways, and
 // few samples breed false guesses, so the solver adds first steps that contradict the guesses.
 
-import type { System, Transition } from "../../encode/system.ts";
+import type { Location, System, Transition } from "../../encode/system.ts";
 import { Prover } from "../../solver/prover.ts";
 import type { Task } from "../../support/task.ts";
 import { allOf, not } from "../../term/build.ts";
@@ -26,7 +26,7 @@ export function* statesAfter(
 ): Iterable<{ at: number; state: Assignment }> {
   let next: Transition | undefined = transition, value = evaluator(model);
   for (; next && count > 0; count--) {
-    const at: number = next.target, { variables, transitions } = system.locations[at];
+    const at: number = next.target, { variables, transitions }: Location = system.locations[at];
     const state = pairUp(variables, next.values.map(value));
     yield { at, state };
     value = evaluator(new Map([...model, ...state]));
