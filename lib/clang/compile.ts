@@ -46,17 +46,16 @@ type Run = { readonly ir: string } | { readonly errors: string };
 
 /** The LLVM IR of `unit` as text. Throws an {@linkcode InputError} with clang's own message. */
 export async function compile(clang: string, unit: Unit, signal?: AbortSignal): Promise<string> {
-  const foreign = lacksSystemHeaders(unit.flags);
-  let run = await runClang(clang, unit, foreign ? ["-nostdlibinc"] : [], signal);
-  const missing = "errors" in run && /fatal error: '(.+)' file not found/.exec(run.errors)?.[1];
-  if (missing) {
-    const { headerFolder, isBuiltInHeader } = await import("./headers.ts");
-    // The C library's internal headers are the ones missing when it is there for another target.
-    const unusable = (errors: string): boolean => /'(bits|gnu|asm)\/.+' file not/.test(errors);
-    const retry = (flags: string[]): Promise<Run> =>
-      runClang(clang, unit, [...flags, `-idirafter${headerFolder()}`], signal);
-    if (isBuiltInHeader(missing)) run = await retry(foreign ? ["-nostdlibinc"] : []);
-    if ("errors" in run && unusable(run.errors)) run = await retry(["-nostdlibinc"]);
+  const delivery = deliver(unit);
+  const flags = lacksSystemHeaders(unit.flags) ? ["-nostdlibinc"] : [];
+  let run = await runClang(clang, delivery, flags, signal);
+  if ("errors" in run) {
+    using remedies = new (await import("./remedies.ts")).Remedies(delivery.cwd ?? ".");
+    // An interrupted process exits without unwinding.
+    signal?.addEventListener("abort", () => remedies[Symbol.dispose]());
+    while ("errors" in run && await remedies.learn(run.errors)) {
+      run = await runClang(clang, delivery, [...flags, ...remedies.flags], signal);
+    }
   }
   if ("ir" in run) return run.ir;
   if (/unknown target triple|no available targets/i.test(run.errors)) {
@@ -69,6 +68,7 @@ export async function compile(clang: string, unit: Unit, signal?: AbortSignal): 
 
 /** How clang gets at a unit: by its name, or as `input` through a pipe. */
 interface Delivery {
+  /** The flags, and last the file. */
   readonly args: readonly string[];
   readonly input?: Uint8Array;
   readonly cwd?: string;
@@ -92,16 +92,15 @@ function deliver({ name, language, bytes, onDisk, flags }: Unit): Delivery {
 
 async function runClang(
   clang: string,
-  unit: Unit,
-  headerFlags: readonly string[],
+  { args, input, cwd }: Delivery,
+  moreFlags: readonly string[],
   signal?: AbortSignal,
 ): Promise<Run> {
   signal?.throwIfAborted();
-  const { args, input, cwd } = deliver(unit);
   let child: Deno.ChildProcess;
   try {
     child = new Deno.Command(cwd ? resolve(Deno.cwd(), clang) : clang, {
-      args: [...COMMON_FLAGS, ...headerFlags, ...args],
+      args: [...COMMON_FLAGS, ...args.toSpliced(-1, 0, ...moreFlags)],
       cwd,
       stdin: input ? "piped" : "null",
       stdout: "piped",

@@ -2,6 +2,7 @@ import { compileProgram } from "../../lib/api/compile.ts";
 import type { ProgramOptions } from "../../lib/api/options.ts";
 import { InputError } from "../../lib/support/errors.ts";
 import { match, rejects } from "../assert.ts";
+import { folderWith, utf16 } from "../cli/run.ts";
 
 async function irOf(contents: string, options: ProgramOptions = {}) {
   return (await compileProgram({ files: [{ name: "a.c", contents }], ...options })).ir[0];
@@ -15,6 +16,22 @@ for (const clang of ["clang-14", "clang-19", "clang-22"]) {
   Deno.test(`${clang} compiles old-style C`, async () => {
     const source = "f(p) char *p; { return; }\nmain() { int *q = 4; f(q); return later(1); }";
     match(await irOf(source, { clang }), /define .*@main/);
+  });
+
+  Deno.test(`${clang} reads what GCC has preprocessed`, async () => {
+    const contents = `void drop(void *); _Float128 wide(_Float64x);
+      void *make(void) __attribute__((__malloc__)) __attribute__((__malloc__(drop, 1)));
+      int size = sizeof(_Float32);`;
+    match(await irOf("", { clang, files: [{ name: "a.i", contents }] }), /@size = .*i32 4/);
+  });
+
+  Deno.test(`${clang} reads headers in UTF-16, which include others beside them`, async () => {
+    using folder = folderWith({
+      "a.c": utf16('\ufeff#include "sub/b.h"\r\nint sum = B + C;'),
+      "sub/b.h": utf16('\ufeff#include "c.h"\r\n#define B 40'),
+      "sub/c.h": utf16("\ufeff#define C 2", false),
+    });
+    match(await irOf("", { clang, files: [`${folder.cwd}/a.c`] }), /@sum = .*i32 42/);
   });
 
   Deno.test(`${clang} has the sizes and the headers of small targets`, async () => {
