@@ -39,8 +39,9 @@ export const ENGINES: readonly EngineEntry[] = [
     name: "intervals",
     load: async () => (await import("./intervals/intervals.ts")).intervals,
     choices: ["kind"],
-    share: 3,
+    share: 6,
     thread: 0,
+    suits: hasLoops,
   },
   {
     name: "sim",

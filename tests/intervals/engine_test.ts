@@ -105,3 +105,51 @@ Deno.test("a sum over a short loop is bounded by keeping the rounds apart", () =
     });
   equal([30, 29].map((size) => proves(sum(size))).join(), "true,false");
 });
+
+Deno.test("a resonant filter is bounded although no box is inductive", () => {
+  const fedBack = apply("fsub", apply("fmul", real(1.6), y), apply("fmul", real(0.8), x));
+  const output = apply("fadd", fedBack, u);
+  const filter = (size) =>
+    loop({
+      variables: [x, y],
+      first: [real(0), real(0)],
+      inputs: [u],
+      guard: t.and(within(u, 1), within(output, size)),
+      next: [y, output],
+      fails: t.and(within(u, 1), t.not(within(output, size))),
+    });
+  ok(proves(filter(20)));
+  ok(!proves(filter(5)));
+});
+
+Deno.test("a rate limiter stays within the range of its input", () => {
+  const gap = apply("fsub", u, y);
+  const low = t.ite(t.float("flt", [gap, real(-2)], 1), real(-2), gap);
+  const next = apply("fadd", y, t.ite(t.float("flt", [real(2), low], 1), real(2), low));
+  ok(
+    proves(
+      loop({
+        variables: [y],
+        first: [real(0)],
+        inputs: [u],
+        guard: within(u, 100),
+        next: [next],
+        fails: t.not(within(y, 101)),
+      }),
+    ),
+  );
+});
+
+Deno.test("the cells of an array stay within the range of what is stored", () => {
+  const cells = t.variable("cells", 32, 32);
+  const buffer = (most) =>
+    loop({
+      variables: [cells],
+      first: [t.filled(int(0), 32)],
+      inputs: [x, y, u],
+      next: [t.ite(t.ult(u, int(10)), t.store(cells, x, u), cells)],
+      fails: t.ult(int(most), t.select(cells, y)),
+    });
+  ok(proves(buffer(9)));
+  ok(!proves(buffer(8)));
+});

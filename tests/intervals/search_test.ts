@@ -1,9 +1,10 @@
+import { hoistedBounds } from "../../lib/solver/intervals/hoist.ts";
 import { refutedByIntervals, searchByIntervals } from "../../lib/solver/intervals/search.ts";
 import { runToEnd } from "../../lib/support/task.ts";
 import * as t from "../../lib/term/build.ts";
 import { evaluator } from "../../lib/term/evaluate.ts";
 import { floatBits } from "../../lib/term/float/format.ts";
-import { equal, ok } from "../assert.ts";
+import { deepEqual, equal, ok } from "../assert.ts";
 
 const int = (value) => t.constant(value, 32);
 const between = (x, low, high) => t.and(t.sle(int(low), x), t.sle(x, int(high)));
@@ -71,4 +72,14 @@ Deno.test("long double is bounded too", () => {
   ok(
     refutedByIntervals(t.and(from(wide, -3, 3), t.not(from(apply("fmul", wide, wide), -0.1, 9.1)))),
   );
+});
+
+Deno.test("a bound is hoisted out of alternatives only if the variable never matters without it", () => {
+  const [small, large] = [t.slt(a, int(10)), t.slt(int(20), b)];
+  const [first, second] = [t.eq(t.mul(a, a), int(49)), t.eq(t.mul(a, b), int(99))];
+  const unrolled = t.or(t.and(small, first), t.allOf([small, large, second]));
+  deepEqual(new Set(hoistedBounds(unrolled)), new Set([small, large]));
+  deepEqual(hoistedBounds(t.or(unrolled, second)), []);
+  // Bounds that contradict each other would also rule out the alternative that has no `a`.
+  deepEqual(hoistedBounds(t.or(t.and(small, t.slt(int(50), a)), t.eq(t.mul(b, b), b))), []);
 });

@@ -5,7 +5,7 @@ import { refutedByIntervals, searchByIntervals } from "../../lib/solver/interval
 import { tighten } from "../../lib/solver/intervals/tighten.ts";
 import { Random } from "../../lib/support/random.ts";
 import { runToEnd } from "../../lib/support/task.ts";
-import { allOf, concat, constant, not, variable } from "../../lib/term/build.ts";
+import { allOf, anyOf, concat, constant, not, variable } from "../../lib/term/build.ts";
 import { evaluator } from "../../lib/term/evaluate.ts";
 import { equal, ok } from "../assert.ts";
 import { WIDTHS } from "../float/operands.ts";
@@ -62,7 +62,8 @@ Deno.test("deduction on floats never loses a value that meets the assumptions", 
 /** Compares the search with trying every value of `variables`. Tells whether it had an answer. */
 function checkSearch(random, variables, pool, seed) {
   const literal = () => random.pick([not, (term) => term])(random.pick(pool.truths.slice(-6)));
-  const formula = allOf(Array.from({ length: 1 + random.below(4) }, literal));
+  const conjunction = () => allOf(Array.from({ length: 1 + random.below(4) }, literal));
+  const formula = anyOf(Array.from({ length: random.pick([1, 1, 3]) }, conjunction));
   const answer = runToEnd(searchByIntervals(formula));
   if (answer instanceof Map) {
     equal(evaluator(answer)(formula), 1n, `seed ${seed}`);
