@@ -18,7 +18,7 @@ KIND is one of ${KINDS.join(", ")}. Default: ${FEATURES.join(" ")}.
 
   --count N     programs of each kind (default 25)
   --seed N      the seed of the first (default 1)
-  --timeout S   seconds for the portfolio; other settings get a fifth (default 1)
+  --timeout S   processor seconds for the portfolio; other settings get a fifth (default 1)
   --others N    settings that check each program beside the portfolio (default ${
   SETTINGS.length - 1
 }, all)

@@ -18,7 +18,6 @@ const RUNTIME = `#include <assert.h>
 #define LOG_INDEX
 #define LOG_EXEC
 #define FUNC_NAME(name) safe_##name
-#define CSMITH_NO_FLOAT
 #include <float.h>
 #include <math.h>
 #include "safe_math.h"
@@ -41,7 +40,7 @@ async function nativeChecksum(source: string, campaign: Campaign): Promise<strin
   const flags = ["-w", HEADERS, `-fsanitize=${SANITIZERS}`, "-fsanitize-trap=all"];
   const built = await execute([clang, ...flags, "csmith.c", "-o", "csmith"], { cwd });
   if (!built.success) throw new Error(`the native build failed:\n${built.stderr}`);
-  const ran = await execute([`${cwd}/csmith`], { seconds: 0.3 });
+  const ran = await execute(["sh", "-c", "ulimit -t 1; exec ./csmith"], { cwd });
   return ran.success ? ran.stdout : undefined;
 }
 
@@ -58,6 +57,7 @@ export async function testCsmith(
   const checksum = await nativeChecksum(program, campaign);
   if (checksum === undefined) return void campaign.skipped++;
   campaign.programs++;
+  campaign.unsafe++;
   const source = `${program}void same(void) { compute(); assert(checksum == ${checksum}); }
 void different(void) { compute(); assert(checksum != ${checksum}); }\n`;
   const from = await prepare(source, "same", clang, [HEADERS]);

@@ -1,10 +1,10 @@
 // Checks programs with nobound, on this thread, and compares its answers with the truth.
 
+import { cpuUsage } from "node:process";
 import { compileProgram } from "../../lib/api/compile.ts";
 import { ENCODINGS, ENGINES } from "../../lib/api/options.ts";
 import { linkProgram } from "../../lib/api/program.ts";
 import type { Program } from "../../lib/program/program.ts";
-import { limited } from "../../lib/verify/clock.ts";
 import type { Lowering } from "../../lib/verify/inquiry.ts";
 import { bugsOf, type Result } from "../../lib/verify/result.ts";
 import { verify, type VerifyOptions } from "../../lib/verify/verify.ts";
@@ -66,14 +66,15 @@ export async function judge(
   milliseconds: number,
 ): Promise<Judgement> {
   const all = setting === SETTINGS[0];
+  // The limit is on processor time, so that a busy machine gives the same answers.
+  const limit = new AbortController(), start = cpuUsage();
+  const watch = setInterval(() => cpuUsage(start).user > 1000 * milliseconds && limit.abort(), 10);
   try {
-    const result = await limited(
-      undefined,
-      milliseconds,
-      (signal) => verify(lowerAt, { ...setting, all, jobs: 1, signal }),
-    );
+    const result = await verify(lowerAt, { ...setting, all, jobs: 1, signal: limit.signal });
     return compare(result, faults, all);
   } catch (error) {
     return { wrong: `crash: ${error instanceof Error ? error.stack : error}` };
+  } finally {
+    clearInterval(watch);
   }
 }
