@@ -19,9 +19,7 @@ const COMPARISONS: readonly string[] = ["<", "<=", ">", ">=", "==", "!="];
 
 export function integerConstant(random: Random): string {
   if (random.chance(0.2)) return random.pick(EDGES);
-  return random.chance(0.15)
-    ? `(-${1 + random.below(9)})`
-    : `${random.below(random.pick([4, 20]))}`;
+  return random.chance(0.3) ? `(-${1 + random.below(9)})` : `${random.below(random.pick([4, 20]))}`;
 }
 
 export function floatConstant(random: Random): string {

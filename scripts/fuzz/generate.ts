@@ -101,7 +101,8 @@ export function generate(feature: Feature, seed: number): Subject {
     ...shape === "long" ? [longLoop(scope, scalars.places)] : [],
     ...shape === "endless" ? [endlessLoop(scope)] : block(scope, 2),
     ...shape === "plain" ? block(scope, 3) : [],
-    ...times(2, () => probe(scope)),
+    ...scope.places.filter(() => random.chance(0.6)).map((place) => probe(scope, place)),
+    ...times(3, () => probe(scope)),
   ];
   const declarations = globals.flatMap(({ code }) => code).map((line) => statement`${line}`);
   return {

@@ -5,7 +5,7 @@
 #include <setjmp.h>
 #include <stdio.h>
 
-enum { MOST_RUNS = 3000, MOST_CHOICES = 600, PROBES = 400, LINES = 2000, KEPT = 24, SLOTS = 8192 };
+enum { MOST_RUNS = 3000, MOST_CHOICES = 600, PROBES = 1000, LINES = 2000, KEPT = 24, SLOTS = 8192 };
 
 struct object { void *address; size_t size; };
 struct program { int (*main)(void); struct object *state; };

@@ -2,15 +2,16 @@
 
 import { condition, floatConstant, floating, integer, integerConstant } from "./expressions.ts";
 import { memoryStatement } from "./memory.ts";
-import { afford, choose, INTEGER_TYPES, type Scope, times } from "./scope.ts";
+import { afford, choose, INTEGER_TYPES, type Place, type Scope, times } from "./scope.ts";
 import { type Code, fixed, statement } from "./tree.ts";
 
 /** Records a value in the native runs; the checked program asserts something about it instead. */
-export function probe(scope: Scope): Code {
+export function probe(scope: Scope, place?: Place): Code {
   const { random } = scope;
-  return scope.feature === "float" && random.chance(0.6)
-    ? statement`PROBE_FLOAT(${scope.serial()}, ${floating(scope, random.below(2))});\n`
-    : statement`PROBE(${scope.serial()}, ${integer(scope, random.below(3))});\n`;
+  const float = place ? place.float : scope.feature === "float" && random.chance(0.6);
+  const value = place?.code(scope) ?? (float ? floating : integer)(scope, random.below(4));
+  return statement`PROBE${float ? "_FLOAT" : ""}(${scope.serial()}, ${value});
+`;
 }
 
 /** An assignment of an input with a few values, or of an expression if no more runs are allowed. */
@@ -29,9 +30,9 @@ export function input(scope: Scope): Code {
   }} = pick(${choices})${scale}${offset};\n`;
 }
 
-function assignment(scope: Scope): Code {
+function assignment(scope: Scope, target: Place = scope.random.pick(scope.places)): Code {
   const { random } = scope;
-  const { code, float } = random.pick(scope.places);
+  const { code, float } = target;
   const place = code(scope);
   if (float) {
     return statement`${place} ${random.pick(["=", "=", "+=", "*="])} ${floating(scope, 2)};\n`;
@@ -148,9 +149,13 @@ function anyStatement(scope: Scope, depth: number): Code {
   const body = (inner: Scope = scope): Code[] => block(inner, depth - 1);
   const test = (): Code => condition(scope, 2);
   return choose(random, [
-    [20, () => assignment(scope)],
+    [12, () => assignment(scope)],
+    [8, () => {
+      const place = random.pick(scope.places);
+      return fixed`${assignment(scope, place)}${probe(scope, place)}`;
+    }],
     [4, () => input(scope)],
-    [4, () => probe(scope)],
+    [6, () => probe(scope)],
     [scope.calls.length ? 4 : 0, () => call(scope)],
     [exits.length ? 3 : 0, () => statement`if (${test()}) ${random.pick(exits)}\n`],
     [random.below(2), () => statement`__VERIFIER_assume(${test()} || ${test()});\n`],
