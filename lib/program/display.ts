@@ -38,7 +38,11 @@ export function partAt(
       const holders = type.members.filter((member) =>
         member.bitOffset <= offset && offset + bits <= member.bitOffset + (member.bits || Infinity)
       );
-      const member = holders.find((holder) => holder.bits === (stopAt ?? bits)) ?? holders[0];
+      // Of a union's members, the one with a part of just this size is likely the one that is meant.
+      const member = holders.length < 2 ? holders[0] : holders.find((holder) => {
+        const part = partAt(holder.type, offset - holder.bitOffset, bits, stopAt);
+        return part.offset === 0 && part.type.bits === (stopAt ?? bits);
+      }) ?? holders[0];
       if (!member) break;
       if (member.name) path += `.${member.name}`;
       type = member.type;

@@ -19,6 +19,7 @@ import {
   udiv,
   ule,
   ult,
+  urem,
 } from "../../term/build.ts";
 import type { Term } from "../../term/term.ts";
 import type { MemoryStep, Site } from "../steps.ts";
@@ -213,6 +214,20 @@ export function validate(
     among((candidate) => candidate.instance.object.unknownSize ? FALSE : outside(candidate)),
   );
   if (!boundsFirst) checkBounds();
+  // A pointer that was read from memory may have had some of its bytes overwritten.
+  const misplaced = ({ instance, target: { rootAt: { modulus, residue } } }: Candidate): Term => {
+    const step = gcd(modulus, 2 ** (root.width - 2));
+    return modulus === 0
+      ? FALSE
+      : ne(urem(sub(root, instance.address(residue)), word(step)), word(0));
+  };
+  if (!isNullOnly) {
+    out.check(
+      "unsupported",
+      "cannot model a pointer with altered bytes",
+      and(active, among(misplaced)),
+    );
+  }
 }
 
 /** When a volatile access goes to a device: to an address that is neither null nor an object's. */

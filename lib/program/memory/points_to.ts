@@ -96,6 +96,11 @@ function asIndex(term: Term, sign: number): Index {
     : { term, scale: sign };
 }
 
+/** Whether `term` has, or is extended from, too few bits to be a pointer. */
+function isNarrow(term: Term, pointerBits: number): boolean {
+  return (term.op === "zext" || term.op === "sext" ? term.args[0] : term).width < pointerBits;
+}
+
 export class PointsTo {
   readonly variables = new Map<Term, Possible>();
   readonly contents = new Map<MemoryObject, Map<string, Content>>();
@@ -138,7 +143,8 @@ export class PointsTo {
   /** The same address with a root that holds the pointer and nothing that is added to it. */
   normalise(address: Address): Address {
     let { root, offset, indices, field } = address;
-    const points = (term: Term): boolean => this.of(term).targets.size > 0;
+    const points = (term: Term): boolean =>
+      this.of(term).targets.size > 0 && !isNarrow(term, this.pointerBits);
     const carrier = points(root)
       ? undefined
       : indices.find(({ term, scale }) => scale === 1 && points(term));
@@ -165,14 +171,12 @@ export class PointsTo {
     return field && indices.length > 0 ? clip(all, field.start, field.end) ?? all : all;
   }
 
-  /** The pointers that `bytes` bytes at `at` in `object` may hold. */
+  /** The pointers that `bytes` bytes at `at` in `object` may hold, whole or in part. */
   heldAt(object: MemoryObject, at: Offsets, bytes: number): Targets {
     let held = NOWHERE;
     for (const content of this.contents.get(object)?.values() ?? []) {
       const distance = clip(plus(at, times(content.at, -1)), 1 - bytes, content.bytes - 1);
-      if (!distance) continue;
-      const isWhole = isExact(distance) && distance.low === 0 && bytes === content.bytes;
-      held = joinTargets(held, isWhole ? content.targets : moved(content.targets, ANY));
+      if (distance) held = joinTargets(held, content.targets);
     }
     return held;
   }
@@ -198,12 +202,18 @@ export class PointsTo {
       case "splice":
         return joinPossible(a, d);
       case "add":
-      case "sub":
-        return this.#sum(term, a, b);
+      case "sub": {
+        // A narrow number may be read from where pieces of pointers can be, and still be a number.
+        const [x, y] = [a, b].map((side, i) =>
+          side.targets.size > 0 && isNarrow(term.args[i], this.pointerBits) ? ANY_NUMBER : side
+        );
+        return this.#sum(term, x, y);
+      }
       case "mul": {
         const { scale } = asIndex(term, 1),
           factor = scale === 1 ? ANY : a.numbers && times(a.numbers, scale);
-        return { targets: moved(a.targets, ANY), numbers: factor && wrapped(factor, width) };
+        const numbers = a.targets.size > 0 ? times(ANY, scale) : factor;
+        return { targets: NOWHERE, numbers: numbers && wrapped(numbers, width) };
       }
       case "zext":
         return { ...a, numbers: a.numbers && wrapped(a.numbers, term.args[0].width, 0) };

@@ -3,7 +3,7 @@
 import type { SourceType } from "../../llvm/debug.ts";
 import type { DataLayout } from "../../llvm/layout.ts";
 import type { FunctionSymbol, Module, ModuleSymbol, Type } from "../../llvm/module.ts";
-import { FALSE, TRUE } from "../../term/build.ts";
+import { FALSE, ite, TRUE } from "../../term/build.ts";
 import { Term } from "../../term/term.ts";
 import type { Display } from "../display.ts";
 import { Node, type Registry, type Routine } from "../graph.ts";
@@ -150,6 +150,14 @@ export class Cursor {
     const variable = this.registry.variable(width), { position } = this;
     this.emit({ kind: "input", variable, origin: { source, name, interpretation, position } });
     return variable;
+  }
+
+  /** `value`, or an arbitrary one if it is `undefinedWhen` and the check for that is switched off. */
+  unlessUndefined(kind: CheckKind, value: Term, undefinedWhen: () => Term): Term {
+    const condition = this.enabled(kind) ? FALSE : undefinedWhen();
+    if (condition === FALSE) return value;
+    const name = `an operation that fails the ${kind} check`;
+    return ite(condition, this.arbitrary(value.width, "approximation", name, "signed"), value);
   }
 
   /** New temporaries for the scalars of a value of `type`. */

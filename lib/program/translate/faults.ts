@@ -3,7 +3,7 @@
 
 import { Flag, type Instruction, type Operand } from "../../llvm/module.ts";
 import * as terms from "../../term/build.ts";
-import { and, constant, eq, ne, not, resize, slt, ult } from "../../term/build.ts";
+import { and, constant, eq, not, resize, slt, ult } from "../../term/build.ts";
 import type { Term } from "../../term/term.ts";
 import { OUT_OF_BOUNDS } from "../memory/access.ts";
 import type { CheckKind } from "../program.ts";
@@ -13,6 +13,8 @@ import { calleeKey, stripCasts } from "./survey.ts";
 import { Unsupported } from "./value.ts";
 
 export const FLOAT_CAST = "the float does not fit the integer type";
+export const DIVISIONS: ReadonlySet<string> = new Set(["udiv", "sdiv", "urem", "srem"]);
+export const SHIFTS: ReadonlySet<string> = new Set(["shl", "lshr", "ashr"]);
 const BY_ZERO = "division by zero";
 
 /** The faults by the argument of `llvm.ubsantrap`, under the names of their handlers. */
@@ -58,11 +60,11 @@ export function checkInstruction(cursor: Cursor, instruction: Instruction, a: Te
   if (opcode === "add" || opcode === "sub" || opcode === "mul") {
     const fails = terms[`${signed ? "s" : "u"}${opcode}o`](a, b);
     overflow(cursor, OPERATIONS.get(opcode)!, signed, fails);
-  } else if (/^[us](div|rem)$/.test(opcode)) {
+  } else if (DIVISIONS.has(opcode)) {
     cursor.check("div-by-zero", BY_ZERO, eq(b, constant(0, width)));
     const wraps = and(eq(a, constant(1n << BigInt(width - 1), width)), eq(b, constant(-1, width)));
     if (opcode[0] === "s") overflow(cursor, "division", true, wraps);
-  } else if (/^(shl|[al]shr)$/.test(opcode)) checkShift(cursor, a, b, signed && opcode === "shl");
+  } else if (SHIFTS.has(opcode)) checkShift(cursor, a, b, signed && opcode === "shl");
 }
 
 /**

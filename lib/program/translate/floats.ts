@@ -93,18 +93,35 @@ export function floatArithmetic(cursor: Cursor, opcode: string, a: Term, b: Term
 }
 
 /** Whether `x` without its fraction lies outside an integer type. */
-export function exceedsInteger(x: Term, width: number, signed: boolean): Term {
+function exceedsInteger(x: Term, width: number, signed: boolean): Term {
   const whole = float("fround", [x], x.width, Rounding.trunc);
   const limit = 2 ** (signed ? width - 1 : width);
   const least = floatConstant(signed ? -limit : 0, x.width);
   return not(allOf([isFinite(x), atMost(least, whole), below(x, floatConstant(limit, x.width))]));
 }
 
+/** @param isChecked Whether a sanitizer has already made sure that it fits. */
+export function toInteger(
+  cursor: Cursor,
+  x: Term,
+  width: number,
+  signed: boolean,
+  isChecked: boolean,
+): Term {
+  const exceeds = (): Term => exceedsInteger(x, width, signed);
+  if (!isChecked) cursor.check("float-cast", FLOAT_CAST, exceeds());
+  return cursor.unlessUndefined(
+    "float-cast",
+    float(signed ? "fptosi" : "fptoui", [x], width),
+    exceeds,
+  );
+}
+
 export function floatCast(cursor: Cursor, opcode: string, x: Term, width: number): Term {
   if (opcode === "fpext") return float("fconvert", [x], width);
   if (opcode === "fptrunc") return checkedFloat(cursor, float("fconvert", [x], width), [x]);
-  if (opcode.startsWith("fpto") && cursor.frame?.instrumented === false) {
-    cursor.check("float-cast", FLOAT_CAST, exceedsInteger(x, width, opcode === "fptosi"));
+  if (opcode.startsWith("fpto")) {
+    return toInteger(cursor, x, width, opcode === "fptosi", cursor.frame?.instrumented !== false);
   }
   return float(opcode as FloatOp, [x], width);
 }

@@ -18,7 +18,6 @@ import {
 } from "../../term/build.ts";
 import { Rounding, type Term } from "../../term/term.ts";
 import type { Cursor } from "./context.ts";
-import { FLOAT_CAST } from "./faults.ts";
 import * as floats from "./floats.ts";
 import { atMost, below, floatConstant, isFinite, isInfinite, isNan, signOf } from "./floats.ts";
 
@@ -130,8 +129,7 @@ export function callMath(
   if (returnsFloat && width !== x.width) return undefined;
   if (toInteger) {
     const whole = EXACT.get(toInteger[1])![1](args, x.width);
-    cursor.check("float-cast", FLOAT_CAST, floats.exceedsInteger(whole, width, true));
-    return float("fptosi", [whole], width);
+    return floats.toInteger(cursor, whole, width, true, false);
   }
   if (exact && exact[0] !== args.length) return undefined;
   const result = exact ? exact[1](args, width) : approximate(cursor, name, args);

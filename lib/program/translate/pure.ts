@@ -7,7 +7,7 @@ import * as terms from "../../term/build.ts";
 import type { Term } from "../../term/term.ts";
 import type { Address, Index } from "../memory/address.ts";
 import type { Cursor } from "./context.ts";
-import { checkInstruction } from "./faults.ts";
+import { checkInstruction, DIVISIONS, SHIFTS } from "./faults.ts";
 import { floatArithmetic, floatCast, floatComparison } from "./floats.ts";
 import { malformed, operandTerm, operandValue } from "./operands.ts";
 import { asAddress, leavesOf, Unsupported, type Value, valueOf } from "./value.ts";
@@ -80,7 +80,18 @@ function binary(cursor: Cursor, instruction: Instruction): Term {
   if (cursor.frame?.instrumented === false && !(instruction.flags & Flag.sanitizer)) {
     checkInstruction(cursor, instruction, a, b);
   }
-  return terms[opcode as IntegerOpcode](a, b);
+  const result = terms[opcode as IntegerOpcode](a, b), { width } = b;
+  // By SV-COMP's rules a task has no undefined behaviour besides what its property is about.
+  if (cursor.registry.options.svComp || instruction.flags & Flag.sanitizer) return result;
+  if (DIVISIONS.has(opcode)) {
+    return cursor.unlessUndefined(
+      "div-by-zero",
+      result,
+      () => terms.eq(b, terms.constant(0, width)),
+    );
+  }
+  if (!SHIFTS.has(opcode)) return result;
+  return cursor.unlessUndefined("shift", result, () => terms.ule(terms.constant(width, width), b));
 }
 
 function cast(cursor: Cursor, instruction: Instruction): Value {
