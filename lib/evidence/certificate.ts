@@ -1,24 +1,9 @@
 // A proof as SMT-LIB, so that any solver can check it.
 
 import { obligations } from "../encode/obligations.ts";
-import type { Proof, System } from "../encode/system.ts";
 import { smtComment, smtQuery } from "../formats/smt.ts";
-import type { Program } from "../program/program.ts";
 import { anyOf } from "../term/build.ts";
-
-/** A proof that a fresh solver has checked. */
-export interface Theorem {
-  readonly program: Program;
-  readonly system: System;
-  readonly proof: Proof;
-}
-
-/** The program and system that the terms of a proof belong to. */
-export function subjectOf(theorem: Theorem): Pick<Theorem, "program" | "system"> {
-  const { program, system, proof } = theorem;
-  const ofSummary = proof.kind === "induction" && proof.ofSummary;
-  return ofSummary ? { program: program.summary!, system: system.summary! } : theorem;
-}
+import { subjectOf, type Theorem } from "./theorem.ts";
 
 function* linesOf(theorem: Theorem): Iterable<string> {
   const { program, system } = subjectOf(theorem);

@@ -1,6 +1,6 @@
 // What a proof says about each loop, in the user's names.
 
-import { subjectOf, type Theorem } from "../evidence/certificate.ts";
+import { subjectOf, type Theorem } from "../evidence/theorem.ts";
 import type { Position, VariableName } from "../program/program.ts";
 import { FALSE } from "../term/build.ts";
 import type { Term } from "../term/term.ts";
@@ -49,6 +49,8 @@ function joinRanges(facts: readonly string[]): string[] {
   const joined = [...ranges].map(([value, { least, greatest }]) => {
     if (least === undefined) return `${value} <= ${greatest}`;
     if (greatest === undefined) return `${value} >= ${least}`;
+    // Within such a range a cast changes nothing.
+    if (least >= 0n && greatest < 128n) value = value.replace(/^\([a-z ]+\)(?=\w)/, "");
     return least === greatest ? `${value} == ${least}` : `${least} <= ${value} <= ${greatest}`;
   });
   return [...new Set([...joined, ...others.sort((a, b) => a.length - b.length)])];

@@ -137,6 +137,9 @@ class TextReport {
     });
     const methods = result.evidence.map(({ proof, system }) => {
       const steps = counted(proof.depth, stepName(system));
+      if (system.locations.every(({ failures }) => failures.length === 0)) {
+        return "proof: simplification leaves no way to fail";
+      }
       if (proof.kind === "exhaustion") return `proof: after ${steps}, no run can reach a check`;
       if (proof.depth > 0) return `proof: by induction over ${steps} in a row`;
       return `proof: ${
@@ -146,11 +149,13 @@ class TextReport {
     return [...loops, ...new Set(methods)];
   }
 
-  unknown({ position, safeDepth, advice }: Unknown): string[] {
-    const learnt = `note: there is no bug within ${counted(safeDepth, "step")} (loop iterations)`;
+  unknown({ position, safeDepth, advice, statistics }: Unknown): string[] {
+    // The first step only leads to a loop.
+    const step = statistics.encoding === "small" ? "block" : "loop iteration";
+    const learnt = `note: there is no bug within ${counted(safeDepth - 1, step)}`;
     return [
       ...position ? this.excerpt(position) : [],
-      ...safeDepth > 0 ? [learnt] : [],
+      ...safeDepth > 1 ? [learnt] : [],
       ...advice.map((line) => `try: ${line}`),
     ];
   }

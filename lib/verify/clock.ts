@@ -16,6 +16,7 @@ export class Stopwatch {
     lower: 0,
     encode: 0,
     solve: 0,
+    recheck: 0,
     replay: 0,
     vacuity: 0,
   };
@@ -25,8 +26,12 @@ export class Stopwatch {
     try {
       return await work();
     } finally {
-      this.seconds[stage] = secondsSince(start - 1000 * this.seconds[stage]);
+      this.add(stage, secondsSince(start));
     }
+  }
+
+  add(stage: Stage, seconds: number): void {
+    this.seconds[stage] = Math.round(1000 * (this.seconds[stage] + seconds)) / 1000;
   }
 }
 

@@ -3,8 +3,7 @@
 
 import { encode } from "../encode/encode.ts";
 import type { System } from "../encode/system.ts";
-import { uncontrolledNames } from "../evidence/control.ts";
-import { replay, type Replayed } from "../evidence/replay.ts";
+import type { Replayed } from "../evidence/replay.ts";
 import { runPortfolio } from "../portfolio/portfolio.ts";
 import type { Check, CheckKind, Position, Program } from "../program/program.ts";
 import { InputError } from "../support/errors.ts";
@@ -122,6 +121,7 @@ export class Inquiry {
       return late ? "timeout" : "gave-up";
     }
     if (outcome.verdict === "safe") {
+      stopwatch.add("recheck", outcome.checkSeconds);
       for (const check of asked) this.proved.add(check);
       this.open = this.open.difference(asked);
       this.theorems.push({ program, system, proof: outcome.proof });
@@ -129,6 +129,7 @@ export class Inquiry {
       return undefined;
     }
     const { trace } = outcome;
+    const { replay } = await import("../evidence/replay.ts");
     const run = await stopwatch.time(
       "replay",
       () => runUntil(replay(program, system, trace), signal),
@@ -158,7 +159,7 @@ export class Inquiry {
       });
     } else {
       if (this.bugs.size === 0) this.engine = engine;
-      this.bugs.set(keyOf(check), bugOf(kind, check, run, evidence));
+      this.bugs.set(keyOf(check), await bugOf(kind, check, run, evidence));
     }
   }
 
@@ -182,7 +183,13 @@ export class Inquiry {
   }
 }
 
-function bugOf(kind: CheckKind, check: Check, run: Replayed, evidence: Counterexample): Bug {
+async function bugOf(
+  kind: CheckKind,
+  check: Check,
+  run: Replayed,
+  evidence: Counterexample,
+): Promise<Bug> {
+  const { uncontrolledNames } = await import("../evidence/control.ts");
   return {
     violation: { kind, ...check.position, message: check.message },
     trace: run.events,

@@ -2,7 +2,7 @@
 // the fields named `evidence`, from which harnesses, certificates and invariants are made.
 
 import type { Proof, Trace } from "../encode/system.ts";
-import type { Theorem } from "../evidence/certificate.ts";
+import type { Theorem } from "../evidence/theorem.ts";
 import type { TraceEvent } from "../evidence/events.ts";
 import type { Counterexample } from "../evidence/replay.ts";
 import type { CheckKind, Position } from "../program/program.ts";
@@ -50,7 +50,11 @@ export type Obstacle =
 
 /** Where the time went and how large the problem was. */
 export interface Statistics {
-  readonly seconds: Readonly<Record<"lower" | "encode" | "solve" | "replay" | "vacuity", number>>;
+  /** `recheck`, the check of proofs, is a part of `solve`. */
+  readonly seconds: Readonly<
+    Record<"lower" | "encode" | "solve" | "recheck" | "replay" | "vacuity", number>
+  >;
+  readonly encoding: "large" | "small";
   readonly blocks: number;
   readonly locations: number;
   /** The bits of the largest state, arrays apart. */

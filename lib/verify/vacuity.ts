@@ -2,7 +2,6 @@
 // fails is put there, and the engines are asked about that check alone.
 
 import { encode } from "../encode/encode.ts";
-import { replay } from "../evidence/replay.ts";
 import { runPortfolio } from "../portfolio/portfolio.ts";
 import type { Position, Program, Statement } from "../program/program.ts";
 import { runUntil } from "../support/task.ts";
@@ -46,6 +45,7 @@ class Prober {
       const outcome = await runPortfolio(system, { ...this.options, engine: "auto", signal });
       if (outcome.verdict === "unknown") return undefined;
       if (outcome.verdict === "safe") return false;
+      const { replay } = await import("../evidence/replay.ts");
       const run = await runUntil(replay(program, system, outcome.trace), signal);
       for (const statement of run?.passed ?? []) this.#passed.add(statement);
       return run && true;
@@ -57,7 +57,7 @@ class Prober {
 export async function examineVacuity(
   program: Program,
   options: VerifyOptions,
-  millisecondsSoFar: number,
+  spent: Readonly<Record<"inAll" | "onEncoding", number>>,
 ): Promise<Vacuity> {
   const warnings: Warning[] = [];
   const unreachable = new Set<number>();
@@ -66,8 +66,9 @@ export async function examineVacuity(
   if (program.checks.every(isLimit)) warnings.push({ message: "there is nothing to check" });
 
   const thorough = options.vacuity ?? false;
-  const allowed = thorough ? Infinity : Math.max(LEAST_MILLISECONDS, SHARE * millisecondsSoFar);
-  const end = performance.now() + allowed;
+  const allowed = thorough ? Infinity : Math.max(LEAST_MILLISECONDS, SHARE * spent.inAll);
+  // Encoding cannot be interrupted, so no question starts without the time for it.
+  const end = performance.now() + allowed - spent.onEncoding;
   const left = (): number => end - performance.now();
   const prober = new Prober(program, {
     ...options,

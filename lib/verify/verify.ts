@@ -62,7 +62,10 @@ export async function verify(lowerAt: Lowering, options: VerifyOptions): Promise
   const { program, stopwatch, rounds, capacity } = inquiry;
   const safe = inquiry.bugs.size === 0 && inquiry.theorems.length > 0 &&
     inquiry.proved.size === program.checks.length;
-  const spent = performance.now() - startedAt;
+  const spent = {
+    inAll: performance.now() - startedAt,
+    onEncoding: 1000 * stopwatch.seconds.encode / rounds,
+  };
   const vacuity = safe
     ? await stopwatch.time("vacuity", () => examineVacuity(program, options, spent))
     : undefined;
@@ -74,6 +77,7 @@ export async function verify(lowerAt: Lowering, options: VerifyOptions): Promise
     warnings: vacuity?.warnings ?? [],
     statistics: {
       seconds: stopwatch.seconds,
+      encoding: options.encoding ?? "large",
       blocks: program.blocks.length,
       ...sizeOf(inquiry.system),
       rounds,
@@ -102,7 +106,14 @@ export function stoppedEarly(options: VerifyOptions): Unknown {
     checks: [],
     assumptions: [],
     warnings: [],
-    statistics: { seconds, blocks: 0, ...sizeOf(undefined), rounds: 0, capacity: 0 },
+    statistics: {
+      seconds,
+      encoding: options.encoding ?? "large",
+      blocks: 0,
+      ...sizeOf(undefined),
+      rounds: 0,
+      capacity: 0,
+    },
     ...explain(options),
     safeDepth: 0,
   };

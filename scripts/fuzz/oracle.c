@@ -47,7 +47,7 @@ static void PROBE_FLOAT(int id, double value) {
 // Ends a run at a state from which other runs go on.
 static void MARK(int id) {
   if (made < replayed) return;
-  unsigned long long hash = id + 1;
+  unsigned long long hash = (id + 1) * 0xc2b2ae3d27d4eb4f;
   for (struct object *o = current->state; o->address; o++) {
     for (size_t i = 0; i < o->size; i++) {
       hash = (hash ^ hash >> 29 ^ ((unsigned char *)o->address)[i]) * 0x9e3779b97f4a7c15;

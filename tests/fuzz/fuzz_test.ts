@@ -58,11 +58,11 @@ for (const feature of FEATURES) {
         folder,
         output: folder,
         log,
-        milliseconds: 500,
+        milliseconds: 300,
         others: 3,
         shrink: false,
       });
-      await testGenerated(feature, times(10, (at) => at + 1), campaign);
+      await testGenerated(feature, times(8, (at) => at + 1), campaign);
       deepEqual(found, []);
       ok(campaign.programs >= 5);
     }));

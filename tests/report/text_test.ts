@@ -29,10 +29,10 @@ Deno.test("the source cannot send codes to the terminal", () => {
 
 Deno.test("JSON has the same bug and nothing but plain data", () => {
   const report = JSON.parse(renderJson(bug));
-  deepEqual(report, structuredClone(jsonOf(bug)));
   deepEqual(report.violation, bug.violation);
   deepEqual(report.trace, bug.trace);
   equal(report.evidence, undefined);
+  deepEqual(report, structuredClone(jsonOf(bug)));
 });
 
 Deno.test("a proof counts its checks and can show its invariants", async () => {
