@@ -66,6 +66,15 @@ Deno.test("reading a file back recovers the program's locations and their live s
   }
 });
 
+Deno.test("reading a file back recovers every gate of a float multiplier", async () => {
+  const program = (await lowered(`int main(void) {
+    float x = nondet_float();
+    if (x >= 0 && x < 1) assert(1 + 0.5f * x - 0.125f * x * x < 1.39f);
+  }`))(0);
+  const { bytes } = emitSystem(program, encode(program, { encoding: "large" }), "dimspec");
+  equal(new Set(read(bytes).system.locations.flatMap(({ inputs }) => inputs)).size, 32);
+});
+
 Deno.test("a buffer is kept whole, while a call stack has a stated capacity", async () => {
   const aiger = async (body: string) => {
     const program = (await lowered(body))(0);

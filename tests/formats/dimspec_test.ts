@@ -118,6 +118,20 @@ Deno.test("gates become functions, even when they are numbered before their oper
   equal(loop.transitions[0].guard, not(loop.failures[0].guard));
 });
 
+Deno.test("an input that looks like a gate stays an input", () => {
+  // With 3 = !1 & !2 and 4 = !1 & !3, the clauses also say 1 = !3 & !4.
+  const t = [...GATES[1](3, -1, -2), ...GATES[1](4, -1, -3), ...GATES[3](5, 3, 4), [-12, 5], [
+    12,
+    -5,
+  ]];
+  const { locations } = read(textOf({ size: 6, i: [[-6]], u: [], g: [[6, 2]], t })).system;
+  deepEqual(locations[1].inputs.map(({ name }) => name), [
+    "dimspec.g2",
+    "dimspec.t1",
+    "dimspec.t2",
+  ]);
+});
+
 Deno.test("without any clause the first state is a goal", () => {
   const problem = read("u cnf 3 0");
   equal(problem.system.locations[1].failures[0].guard, TRUE);

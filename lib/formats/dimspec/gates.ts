@@ -24,13 +24,23 @@ export interface Gates {
   readonly constraints: readonly number[];
 }
 
+type Selection = (variable: number) => boolean;
+
+/** The fewest constraints that a missed AND gate leaves. */
+const AND_CLAUSES = 3;
 /** A variable is tested after each new clause up to this many, then whenever they have doubled. */
 const ALWAYS_TESTED = 16;
 const TESTS_PER_CLOCK_READ = 1024;
 
 /** Splits `clauses` into definitions and constraints, given the variables that are `known`. */
-export function recoverGates(clauses: Clauses, known: (variable: number) => boolean): Task<Gates> {
-  return new Recovery(clauses).run(known);
+export function* recoverGates(clauses: Clauses, known: Selection): Task<Gates> {
+  // Most encoders number inputs before gates, and then plain order finds every gate.
+  const inOrder = yield* new Recovery(clauses).run(known, () => false);
+  const isGate: Selection = (variable) => isAndOutput(clauses, variable);
+  if (inOrder.constraints.length < AND_CLAUSES || !inOrder.free.some(isGate)) return inOrder;
+  // An input can look like a gate too, so neither order is always better.
+  const gatesLast = yield* new Recovery(clauses).run(known, isGate);
+  return gatesLast.free.length < inOrder.free.length ? gatesLast : inOrder;
 }
 
 class Recovery {
@@ -66,7 +76,8 @@ class Recovery {
     this.nextWaiting = new Int32Array(clauses.count);
   }
 
-  *run(known: (variable: number) => boolean): Task<Gates> {
+  /** Variables become free in their order, the `deferred` ones last. */
+  *run(known: Selection, deferred: Selection): Task<Gates> {
     const { clauses, settled, implied } = this;
     const unknown: number[] = [];
     for (let clause = 0; clause < clauses.count; clause++) {
@@ -78,11 +89,10 @@ class Recovery {
       else unknown.push(variable);
     }
     yield* this.defineForced();
-    // Encoders number inputs before gates; where one does not, spare the evident gates.
-    for (const spareGates of [true, false]) {
+    for (const firstPass of [true, false]) {
       for (const variable of unknown) {
         if (settled[variable]) continue;
-        if (!this.define(variable) && !(spareGates && this.isAndOutput(variable))) {
+        if (!this.define(variable) && !(firstPass && deferred(variable))) {
           this.free.push(variable);
           this.settle(variable);
         }
@@ -164,25 +174,25 @@ class Recovery {
       if (this.probe.clashesWithAll(clause, side, Math.abs(literal))) this.implied[clause] = 1;
     }
   }
+}
 
-  /** Whether `variable` has the clauses of the output of an AND or OR gate. */
-  private isAndOutput(variable: number): boolean {
-    const { literals, starts, occurrences, firsts } = this.clauses;
-    return [variable, -variable].some((output) => {
-      const operands = new Set<number>(), long: number[] = [];
-      for (let at = firsts[variable]; at < firsts[variable + 1]; at++) {
-        const negative = occurrences[at] < 0,
-          clause = negative ? ~occurrences[at] : occurrences[at];
-        const length = this.clauses.length(clause), start = starts[clause];
-        if (negative === output < 0) {
-          if (length > 2) long.push(clause);
-        } else if (length === 2) operands.add(literals[start] + literals[start + 1] + output);
-      }
-      return operands.size > 1 &&
-        long.some((clause) =>
-          literals.subarray(starts[clause], starts[clause + 1])
-            .every((literal) => literal === output || operands.has(-literal))
-        );
-    });
-  }
+/** Whether `variable` has the clauses of the output of an AND or OR gate. */
+function isAndOutput(clauses: Clauses, variable: number): boolean {
+  const { literals, starts, occurrences, firsts } = clauses;
+  return [variable, -variable].some((output) => {
+    const operands = new Set<number>(), long: number[] = [];
+    for (let at = firsts[variable]; at < firsts[variable + 1]; at++) {
+      const negative = occurrences[at] < 0,
+        clause = negative ? ~occurrences[at] : occurrences[at];
+      const length = clauses.length(clause), start = starts[clause];
+      if (negative === output < 0) {
+        if (length > 2) long.push(clause);
+      } else if (length === 2) operands.add(literals[start] + literals[start + 1] + output);
+    }
+    return operands.size > 1 &&
+      long.some((clause) =>
+        literals.subarray(starts[clause], starts[clause + 1])
+          .every((literal) => literal === output || operands.has(-literal))
+      );
+  });
 }
