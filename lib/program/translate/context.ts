@@ -3,7 +3,7 @@
 import type { SourceType } from "../../llvm/debug.ts";
 import type { DataLayout } from "../../llvm/layout.ts";
 import type { FunctionSymbol, Module, ModuleSymbol, Type } from "../../llvm/module.ts";
-import { FALSE, ite, TRUE } from "../../term/build.ts";
+import { FALSE, TRUE } from "../../term/build.ts";
 import { Term } from "../../term/term.ts";
 import type { Display } from "../display.ts";
 import { Node, type Registry, type Routine } from "../graph.ts";
@@ -154,10 +154,16 @@ export class Cursor {
 
   /** `value`, or an arbitrary one if it is `undefinedWhen` and the check for that is switched off. */
   unlessUndefined(kind: CheckKind, value: Term, undefinedWhen: () => Term): Term {
-    const condition = this.enabled(kind) ? FALSE : undefinedWhen();
+    const condition = this.enabled(kind) || !this.frame ? FALSE : undefinedWhen();
     if (condition === FALSE) return value;
+    // A branch, unlike a choice in a term, lets a replay see that a run did not use the value.
+    const result = this.registry.variable(value.width), [open, defined] = this.node.fork(condition);
     const name = `an operation that fails the ${kind} check`;
-    return ite(condition, this.arbitrary(value.width, "approximation", name, "signed"), value);
+    defined.assign(result, value);
+    this.node = open;
+    open.assign(result, this.arbitrary(value.width, "approximation", name, "signed"));
+    this.node = open.jump(defined.jump(new Node()));
+    return result;
   }
 
   /** New temporaries for the scalars of a value of `type`. */

@@ -110,11 +110,10 @@ export function toInteger(
 ): Term {
   const exceeds = (): Term => exceedsInteger(x, width, signed);
   if (!isChecked) cursor.check("float-cast", FLOAT_CAST, exceeds());
-  return cursor.unlessUndefined(
-    "float-cast",
-    float(signed ? "fptosi" : "fptoui", [x], width),
-    exceeds,
-  );
+  const value = float(signed ? "fptosi" : "fptoui", [x], width);
+  if (!cursor.registry.options.svComp) return cursor.unlessUndefined("float-cast", value, exceeds);
+  cursor.giveUp(`cannot model what follows when ${FLOAT_CAST}`, exceeds());
+  return value;
 }
 
 export function floatCast(cursor: Cursor, opcode: string, x: Term, width: number): Term {
