@@ -93,6 +93,22 @@ Deno.test("a variable that holds a few constants never holds one in between", ()
   );
 });
 
+Deno.test("a total over a long loop is bounded by its rate", () => {
+  const counted = (guard, next, fails) =>
+    loop({
+      variables: [x, y],
+      first: [int(0), int(0)],
+      inputs: [u],
+      guard: t.and(t.slt(x, int(1000)), guard),
+      next: [t.add(x, int(1)), next],
+      fails,
+    });
+  ok(proves(counted(within(u, 2), apply("fadd", y, u), t.not(within(y, 2001)))));
+  const squares = (most) => counted(t.TRUE, t.add(y, t.mul(x, x)), t.slt(int(most), y));
+  ok(proves(squares(1e9)));
+  ok(!proves(squares(3e8)));
+});
+
 Deno.test("a sum over a short loop is bounded by keeping the rounds apart", () => {
   const sum = (size) =>
     loop({

@@ -67,6 +67,16 @@ Deno.test("NaN passes a clamp, and the zeros are equal without having the same b
   equal(verdict(t.float("feq", [x, real(1)], 1), t.ne(x, real(1))), "unsat");
 });
 
+Deno.test("a comparison bounds another with nearly the same difference", () => {
+  const y = t.variable("y", 64), sum = (p, q) => apply("fadd", p, real(q));
+  const [atMost, below] = ["fle", "flt"].map((op) => (p, q) => t.float(op, [p, q], 1));
+  ok(
+    refutedByIntervals(
+      t.allOf([from(x, -1e6, 1e6), from(y, -1e6, 1e6), atMost(x, y), below(sum(y, 2), sum(x, 1))]),
+    ),
+  );
+});
+
 Deno.test("long double is bounded too", () => {
   const wide = t.variable("wide", 80);
   ok(

@@ -43,6 +43,11 @@ export function join(slots: readonly Slot[], a: Box, b: Box): Box {
   return joined.every((fact, at) => fact === a[at]) ? a : joined;
 }
 
+/** One box around `boxes`, of which there is at least one. */
+export function around(slots: readonly Slot[], boxes: readonly Box[]): Box {
+  return boxes.reduce((a, b) => join(slots, a, b));
+}
+
 /** `grown`, with each range that is past the one in `old` moved on to the slot's thresholds. */
 export function widen(
   slots: readonly Slot[],
@@ -73,9 +78,7 @@ function describeFact(slot: Slot, { range, constants }: Fact): Term {
 /** A formula for the states in any of `boxes`. What they all agree on is said once, in front. */
 export function describe(slots: readonly Slot[], boxes: readonly Box[]): Term {
   if (boxes.length === 0) return anyOf([]);
-  const common = boxes.reduce((a, b) => join(slots, a, b)).map((fact, at) =>
-    describeFact(slots[at], fact)
-  );
+  const common = around(slots, boxes).map((fact, at) => describeFact(slots[at], fact));
   const cases = boxes.map((box) =>
     allOf(
       box.map((fact, at) => describeFact(slots[at], fact)).filter((said, at) =>

@@ -4,7 +4,7 @@ import type { System } from "../../encode/system.ts";
 import { usedAsFloats } from "../../solver/intervals/cells.ts";
 import { floats } from "../../solver/intervals/floats.ts";
 import { integers } from "../../solver/intervals/integers.ts";
-import { variable } from "../../term/build.ts";
+import { and, TRUE, variable } from "../../term/build.ts";
 import { isFloatOp } from "../../term/evaluate.ts";
 import type { Term } from "../../term/term.ts";
 import { postOrder } from "../../term/walk.ts";
@@ -12,14 +12,34 @@ import type { Slot } from "./box.ts";
 import { Step } from "./step.ts";
 import { Landmarks } from "./thresholds.ts";
 
+function restricted(system: System, assumed: readonly Term[]): System {
+  const locations = system.locations.map((location, at) => ({
+    ...location,
+    transitions: location.transitions.map((step) => ({
+      ...step,
+      guard: and(assumed[at], step.guard),
+    })),
+    failures: location.failures.map((step) => ({ ...step, guard: and(assumed[at], step.guard) })),
+  }));
+  return { ...system, locations };
+}
+
 export class Layout {
+  /** The system, with what is assumed as a part of every guard. */
+  readonly system: System;
   /** By location. */
   readonly slots: readonly (readonly Slot[])[];
   readonly landmarks: Landmarks;
   readonly hasFloats: boolean;
   readonly #steps: Map<number, Step> = new Map();
 
-  constructor(readonly system: System, withArrays: boolean) {
+  /** `assumed` are inductive invariants, one for each location. */
+  constructor(
+    given: System,
+    withArrays: boolean,
+    readonly assumed: readonly Term[] = given.locations.map(() => TRUE),
+  ) {
+    const system = this.system = restricted(given, assumed);
     const terms = postOrder(system.locations.flatMap(({ transitions, failures }) => [
       ...transitions.flatMap(({ guard, values }) => [guard, ...values]),
       ...failures.map(({ guard }) => guard),

@@ -21,19 +21,13 @@ import {
 import { MAYBE, NO, YES } from "./integers.ts";
 import { truth } from "./logic_rules.ts";
 import type { Cell, Network } from "./network.ts";
-
-/** The form of a cell, and the decisions that it rests on. */
-interface Known extends Operand {
-  readonly reasons: number;
-  /** Whether the form is just the cell's own unknown. */
-  readonly isFree: boolean;
-}
+import { applyRelations, confineUnknowns, type Known, type Relation } from "./relations.ts";
 
 const COMPARISONS: ReadonlySet<Cell["op"]> = new Set(["eq", "slt", "ult", "feq", "flt", "fle"]);
 
 /** Narrows `cells`, which are in order, by their forms. False on a contradiction. */
 export function linearize(network: Network, cells: readonly Cell[]): boolean {
-  const known = new Map<number, Known>();
+  const known = new Map<number, Known>(), relations: Relation[] = [];
   for (const cell of cells) {
     const isTruth = cell.domain.width === 1;
     if (isTruth && cell.args.every((arg) => arg.domain.width === 1)) continue;
@@ -43,7 +37,7 @@ export function linearize(network: Network, cells: readonly Cell[]): boolean {
     cell.args.forEach((arg, at) => reasons |= arg.reasons | (operands[at]?.reasons ?? 0));
     if (isTruth) {
       const [a, b] = operands;
-      if (a && b && !decide(cell, a, b, known, reasons)) return false;
+      if (a && b && !decide(cell, a, b, reasons, relations)) return false;
       continue;
     }
     const form = formOf(cell, operands);
@@ -59,7 +53,8 @@ export function linearize(network: Network, cells: readonly Cell[]): boolean {
     reasons = cell.reasons | (isFree ? 0 : reasons);
     known.set(cell.index, { form: isFree ? anyIn(span, cell.index) : form, span, reasons, isFree });
   }
-  return network.propagate();
+  return relations.every((relation) => confineUnknowns(network, relation, known)) &&
+    applyRelations(network, relations, known) && network.propagate();
 }
 
 /** The form of the value of `cell`, with its rounding. */
@@ -152,66 +147,28 @@ function exactForm(cell: Cell, op: Cell["op"], operands: readonly Operand[]): Fo
   }
 }
 
-/** Decides a predicate on `a` and `b`, or if it is decided, narrows the unknowns to match. */
-function decide(
-  cell: Cell,
-  a: Known,
-  b: Known,
-  known: ReadonlyMap<number, Known>,
-  reasons: number,
-): boolean {
+/** Decides a predicate on `a` and `b`; if it is decided already, adds that to `relations`. */
+function decide(cell: Cell, a: Known, b: Known, reasons: number, relations: Relation[]): boolean {
   const { network, op, args } = cell;
   if (op === "saddo" || op === "ssubo" || op === "smulo") {
     return !fits(exactForm(cell, op, [a, b])!, args[0]) || network.assume(cell, NO, reasons);
   }
-  if (!COMPARISONS.has(op) || (a.isFree && b.isFree)) return true;
+  const isPlain = a.isFree && b.isFree && (a.form.radius === 0 || b.form.radius === 0);
+  if (!COMPARISONS.has(op) || isPlain) return true;
   if (op === "ult" && (a.span.low < 0 || b.span.low < 0)) return true;
   const gap = combine(cell.index, [b.form, 1], [a.form, -1]);
   if (!Number.isFinite(sizeOf(gap))) return true;
   const isEquality = op === "eq" || op === "feq";
   const holds = { low: op === "slt" || op === "ult" ? 1 : 0, high: isEquality ? 0 : Infinity };
-  const fails = { low: -Infinity, high: isEquality ? Infinity : 0 };
   const { low, high } = spanOf(gap);
-  const meets = (span: Span): boolean => low <= span.high && span.low <= high;
   // Between integers, a gap of less than 1 is none.
-  const canFail = isFloatCell(args[0])
-    ? meets(fails)
-    : low <= 0 && !isEquality || (isEquality && (low <= -1 || high >= 1));
-  if (!network.assume(cell, truth(meets(holds), canFail), reasons)) return false;
-  if (cell.range === MAYBE) return true;
-  return confineUnknowns(
-    network,
-    gap,
-    cell.range === YES ? holds : fails,
-    known,
-    reasons | cell.reasons,
-  );
-}
 
-/** Narrows the free cells in `form` to the values that let it lie in `target`. */
-function confineUnknowns(
-  network: Network,
-  form: Form,
-  target: Span,
-  known: ReadonlyMap<number, Known>,
-  reasons: number,
-): boolean {
-  const { low, high } = spanOf(form);
-  const slack = (sizeOf(form) + 1) * 2 ** -48;
-  return form.unknowns.every((unknown, at) => {
-    const free = known.get(unknown);
-    if (!free?.isFree) return true;
-    // How far the unknown can be from the end that pushes the form up, and from the other.
-    const weight = form.weights[at];
-    const fromTop = (high - target.low + slack) / Math.abs(weight);
-    const fromBottom = (target.high - low + slack) / Math.abs(weight);
-    if (fromTop >= 2 && fromBottom >= 2) return true;
-    const [below, above] = weight > 0 ? [fromTop, fromBottom] : [fromBottom, fromTop];
-    const { centre, radius } = free.form;
-    const error = sizeOf(free.form) * 2 ** -48 + Number.MIN_VALUE;
-    const cell = network.cells[unknown];
-    const least = centre + radius * (1 - Math.min(below, 2)) - error;
-    const greatest = centre + radius * (Math.min(above, 2) - 1) + error;
-    return network.assume(cell, cell.domain.within(least, greatest), reasons);
-  });
+  const canFail = isEquality ? isFloatCell(args[0]) || low <= -1 || high >= 1 : low <= 0;
+  const canHold = low <= holds.high && holds.low <= high;
+  if (!network.assume(cell, truth(canHold, canFail), reasons)) return false;
+  if (canHold && canFail && (cell.range === YES || (cell.range === NO && !isEquality))) {
+    const span = cell.range === YES ? holds : { low: -Infinity, high: 0 };
+    relations.push({ form: gap, span, reasons: reasons | cell.reasons });
+  }
+  return true;
 }
