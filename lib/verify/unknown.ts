@@ -1,7 +1,7 @@
 // What UNKNOWN says: why there is no verdict, and what to try next.
 
 import type { Position } from "../program/program.ts";
-import type { Blocker } from "./inquiry.ts";
+import type { Inquiry } from "./inquiry.ts";
 import type { VerifyOptions } from "./options.ts";
 import type { Obstacle, Unknown } from "./result.ts";
 
@@ -15,6 +15,8 @@ export function abortReason({ signal }: VerifyOptions): string | undefined {
   if (!signal?.aborted) return undefined;
   return signal.reason?.name === "TimeoutError" ? "the time limit was reached" : "interrupted";
 }
+
+const BOUND_THE_HEAP = "bound the number of live allocations with an assumption";
 
 function adviceFor(obstacle: Obstacle, options: VerifyOptions, message: string): string[] {
   switch (obstacle) {
@@ -38,16 +40,17 @@ function adviceFor(obstacle: Obstacle, options: VerifyOptions, message: string):
       return ["define the function in C, or assume a tighter range for its result"];
     case "capacity":
       return [
-        "bound the depth of recursion, or the number of live allocations, with an assumption",
+        BOUND_THE_HEAP,
       ];
   }
 }
 
-/** The fields of an UNKNOWN that explain it. `gaveUp` is the engines' last word. */
+/** The fields of an UNKNOWN that explain it. */
 export function explain(
   options: VerifyOptions,
-  blocker?: Blocker,
-  gaveUp: string = "",
+  { blocker, reason: gaveUp = "", capacity = 0 }: Partial<
+    Pick<Inquiry, "blocker" | "reason" | "capacity">
+  > = {},
 ): Pick<Unknown, "obstacle" | "reason" | "position" | "advice"> {
   if (blocker) {
     const { obstacle, position, message } = blocker;
@@ -56,5 +59,7 @@ export function explain(
   }
   const aborted = abortReason(options);
   const obstacle = aborted ? "timeout" : "gave-up";
-  return { obstacle, reason: aborted ?? gaveUp, advice: adviceFor(obstacle, options, "") };
+  const outgrown = capacity > 1 ? [`${BOUND_THE_HEAP}: runs outgrew ${capacity} heap sizes`] : [];
+  const advice = [...outgrown, ...adviceFor(obstacle, options, "")];
+  return { obstacle, reason: aborted ?? gaveUp, advice };
 }

@@ -86,7 +86,7 @@ export async function verify(lowerAt: Lowering, options: VerifyOptions): Promise
   };
   if (safe) return { verdict: "safe", ...common, evidence: inquiry.theorems };
   const failed = common.checks.find((row) => row.verdict === "unsafe");
-  const explanation = explain(options, inquiry.blocker, inquiry.reason);
+  const explanation = explain(options, inquiry);
   if (failed) {
     const undecided = options.all && common.checks.some((row) => row.verdict === "unknown");
     const warnings = undecided ? [{ message: `some checks are open: ${explanation.reason}` }] : [];
