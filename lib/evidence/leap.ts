@@ -2,11 +2,11 @@
 // the closed form was found: each round is followed through the system's own transitions.
 
 import type { Leap, Stretch, System } from "../encode/system.ts";
-import { given } from "../engines/acceleration/dependence.ts";
+import { differ, given } from "../engines/acceleration/dependence.ts";
 import { stepsOf } from "../engines/acceleration/move.ts";
 import { decide } from "../solver/decide.ts";
 import type { Task } from "../support/task.ts";
-import { add, and, constant, FALSE, fresh, ne, not, select, TRUE, ult } from "../term/build.ts";
+import { add, and, constant, FALSE, fresh, not, TRUE, ult } from "../term/build.ts";
 import { Machine } from "../term/compile.ts";
 import { evaluator } from "../term/evaluate.ts";
 import type { Assignment, Term, Value } from "../term/term.ts";
@@ -20,13 +20,6 @@ interface Claim {
 
 function wrong(what: string): Error {
   return new Error(`the trace does not replay: a leap ${what}`);
-}
-
-function differ(a: Term, b: Term): Term {
-  if (a === b) return FALSE;
-  if (a.indexWidth === 0) return ne(a, b);
-  const index = fresh("index", a.indexWidth);
-  return ne(select(a, index), select(b, index));
 }
 
 /**

@@ -26,6 +26,8 @@ import {
 
 /** A system that needs more regions at one location is not one of counting loops. */
 const MAX_REGIONS = 48;
+/** Nor is one with more branches on one path. */
+const MAX_CONDITIONS = 64;
 const FIRST_ATTEMPT_MILLISECONDS = 100;
 
 /** A passage, and values with which a run takes it. */
@@ -66,6 +68,10 @@ class Exploration {
     const answer = yield* within(effort, this.#ask(question));
     if (answer && !answer.exit) return [];
     const found = answer?.exit ? yield* this.#extend(question.region, answer.exit) : [];
+    if (!found) {
+      this.truncated = true;
+      return undefined;
+    }
     this.#questions.push({ ...question, milliseconds: answer ? effort : 4 * effort });
     return found;
   }
@@ -87,9 +93,11 @@ class Exploration {
     return { exit: yield* decide(allOf([region.states, guard, not(after(this.covered[target]))])) };
   }
 
-  /** Adds regions for the step that `exit` takes from `region`. */
-  *#extend(region: Region, exit: Assignment): Task<Region[]> {
-    const step: Taken = [{ move: stepOf(this.system, region.at, evaluator(exit))! }, exit];
+  /** Adds regions for the step that `exit` takes from `region`, unless it has too many branches. */
+  *#extend(region: Region, exit: Assignment): Task<Region[] | undefined> {
+    const move = stepOf(this.system, region.at, evaluator(exit))!;
+    if (move.conditions.length > MAX_CONDITIONS) return undefined;
+    const step: Taken = [{ move }, exit];
     const leap = yield* this.#leapFrom(region, exit);
     const added: Region[] = [];
     for (const [passage, example] of leap ? [leap, step] : [step]) {

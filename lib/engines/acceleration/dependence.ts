@@ -1,6 +1,6 @@
 // Which terms mention certain variables, and what is left of a term once some have values.
 
-import { constant, filled, store } from "../../term/build.ts";
+import { constant, FALSE, filled, fresh, ne, select, store } from "../../term/build.ts";
 import { extentOf } from "../../term/compile/view.ts";
 import { evaluator } from "../../term/evaluate.ts";
 import type { ArrayValue, Assignment, Term } from "../../term/term.ts";
@@ -41,4 +41,12 @@ export function given(known: Assignment): (term: Term) => Term {
     }
     return array;
   });
+}
+
+/** A formula that has a solution if `a` and `b`, which may be arrays, can differ. */
+export function differ(a: Term, b: Term): Term {
+  if (a === b) return FALSE;
+  if (a.indexWidth === 0) return ne(a, b);
+  const index = fresh("index", a.indexWidth);
+  return ne(select(a, index), select(b, index));
 }
