@@ -1,11 +1,15 @@
 import { LocalBoard } from "../../lib/engines/engine.ts";
 import { intervals } from "../../lib/engines/intervals/intervals.ts";
 import { checkProof } from "../../lib/evidence/proof.ts";
-import { runToEnd } from "../../lib/support/task.ts";
+import { Random } from "../../lib/support/random.ts";
+import { runToEnd, within as forAtMost } from "../../lib/support/task.ts";
 import * as t from "../../lib/term/build.ts";
+import { evaluator } from "../../lib/term/evaluate.ts";
 import { floatBits } from "../../lib/term/float/format.ts";
+import { pairUp } from "../../lib/term/walk.ts";
 import { equal, ok } from "../assert.ts";
 import { canFail, randomSystem, systemOf } from "../ic3/systems.ts";
+import { randomTerms } from "./terms.ts";
 
 // For a long run: deno test -A tests/intervals/engine_test.ts -- 50
 const SCALE = Number(Deno.args[0] ?? 1);
@@ -168,4 +172,30 @@ Deno.test("the cells of an array stay within the range of what is stored", () =>
     });
   ok(proves(buffer(9)));
   ok(!proves(buffer(8)));
+});
+
+Deno.test("runs of random float loops stay within the published ranges", () => {
+  const count = t.variable("count", 32);
+  for (let seed = 0; seed < 25 * SCALE; seed++) {
+    const random = new Random(seed), pool = randomTerms(random, [count], [x, y, u], 14);
+    const [some, other] = [0, 1].map(() => random.pick(pool.floats));
+    const system = loop({
+      variables: [count, x, y],
+      first: [int(0), real(1), real(-3)],
+      inputs: [u],
+      guard: t.and(within(u, 8), t.slt(count, int(random.pick([5, 500])))),
+      next: [t.add(count, int(1)), some, random.pick([other, apply("fadd", y, other)])],
+      fails: t.eq(count, int(2)),
+    });
+    const board = new LocalBoard(system);
+    runToEnd(forAtMost(50, intervals({ system, board, variant: 0 })));
+    const { variables, transitions: [round] } = system.locations[1];
+    let state = system.locations[0].transitions[0].values.map(({ value }) => value);
+    for (let step = 0; step < 40; step++) {
+      const input = floatBits(random.pick([8, -8, 0, 16 * random.fraction() - 8]), 32);
+      const valueOf = evaluator(pairUp([...variables, u], [...state, input]));
+      equal(valueOf(board.invariants[1]), 1n, `seed ${seed}`);
+      if (valueOf(round.guard)) state = round.values.map(valueOf);
+    }
+  }
 });

@@ -4,10 +4,10 @@ import { integers } from "../../lib/solver/intervals/integers.ts";
 import { refutedByIntervals, searchByIntervals } from "../../lib/solver/intervals/search.ts";
 import { tighten } from "../../lib/solver/intervals/tighten.ts";
 import { Random } from "../../lib/support/random.ts";
-import { runToEnd } from "../../lib/support/task.ts";
-import { allOf, anyOf, concat, constant, not, variable } from "../../lib/term/build.ts";
+import { runToEnd, within } from "../../lib/support/task.ts";
+import { allOf, anyOf, concat, constant, eq, not, variable } from "../../lib/term/build.ts";
 import { evaluator } from "../../lib/term/evaluate.ts";
-import { equal, ok } from "../assert.ts";
+import { equal, notEqual, ok } from "../assert.ts";
 import { WIDTHS } from "../float/operands.ts";
 import { randomTerms, someFloat, someInteger } from "./terms.ts";
 
@@ -120,5 +120,27 @@ Deno.test("the halves of a range cover it, and its description says the same as 
       const said = domain.describe(constant(bits, domain.width), range).value === 1n;
       equal(said, holds({ domain }, range, bits));
     }
+  }
+});
+
+Deno.test("the search never refutes a formula that was built around a model", () => {
+  for (let seed = 0; seed < 150 * SCALE; seed++) {
+    const random = new Random(seed);
+    const width = random.pick([8, 16, 32, 64]), format = random.pick(WIDTHS);
+    const ints = ["i", "j", "k"].map((name) => variable(name, width));
+    const reals = seed % 2 ? ["x", "y"].map((name) => variable(name, format)) : [];
+    const valueOf = evaluator(
+      new Map([
+        ...ints.map((term) => [term, someInteger(random, width)]),
+        ...reals.map((term) => [term, someFloat(random, format)]),
+      ]),
+    );
+    const pool = randomTerms(random, ints, reals, 60);
+    // Pinning some results leaves few models, so the search has to go deep and jump back.
+    const pinned = [...pool.integers.slice(-2), ...pool.floats.slice(-1)]
+      .map((term) => eq(term, constant(valueOf(term), term.width)));
+    const facts = pool.truths.map((term) => valueOf(term) ? term : not(term));
+    const answer = runToEnd(within(20, searchByIntervals(allOf([...facts, ...pinned]))));
+    notEqual(answer, "unsat", `seed ${seed}`);
   }
 });
