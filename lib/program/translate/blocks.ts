@@ -30,12 +30,7 @@ export function nodeOfBlock(translation: Translation, frame: Frame, index: numbe
   const node = frame.nodes[index] = new Node();
   translation.pending.push(() => {
     const cursor = new Cursor(translation, node, frame.position, frame);
-    try {
-      new BlockTranslator(cursor, frame, index).run();
-    } catch (error) {
-      if (!(error instanceof Unsupported)) throw error;
-      cursor.giveUp(`cannot model ${error.message}`);
-    }
+    cursor.attempt(() => new BlockTranslator(cursor, frame, index).run());
   });
   return node;
 }

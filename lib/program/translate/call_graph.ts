@@ -1,19 +1,13 @@
-// The part of a module that runs can reach: who may call whom, which functions are recursive, and
+// The part of a module that runs can reach: who may call whom, and
 // which symbols have their address taken.
 
 import type { FunctionSymbol, Instruction, Module, ModuleSymbol, Type } from "../../llvm/module.ts";
-import { InputError } from "../../support/errors.ts";
-import { components } from "../flow/order.ts";
 import { calleeKey, collectSymbols, stripCasts, type Survey, survey } from "./survey.ts";
-
-/** The most LLVM instructions that a program may have once its calls are inlined. */
-export const INLINED_LIMIT = 3_000_000;
 
 export class CallGraph {
   readonly surveys = new Map<FunctionSymbol, Survey>();
   readonly reached = new Set<ModuleSymbol>();
   readonly addressed = new Set<ModuleSymbol>();
-  readonly recursive = new Set<FunctionSymbol>();
 
   constructor(readonly module: Module, roots: readonly ModuleSymbol[]) {
     const typeOf = (key: string): Type | undefined => {
@@ -57,30 +51,5 @@ export class CallGraph {
       (symbol.variadic || symbol.parameters.length === args.length) &&
       symbol.parameters.every((type, i) => i < args.length && same(type, args[i].type))
     );
-  }
-
-  /** Finds the recursive functions, and refuses a program that inlining would make too large. */
-  prepareInlining(roots: readonly FunctionSymbol[]): void {
-    const callees = new Map<FunctionSymbol, FunctionSymbol[]>();
-    for (const [symbol, { calls }] of this.surveys) {
-      callees.set(symbol, calls.flatMap((call) => this.targetsOf(call)));
-    }
-    const sizes = new Map<FunctionSymbol, number>();
-    let total = 0;
-    for (const { members, cyclic } of components(roots, (symbol) => callees.get(symbol)!)) {
-      for (const symbol of members) {
-        const inlined = callees.get(symbol)!.reduce((sum, f) => sum + (sizes.get(f) ?? 0), 0);
-        const size = this.surveys.get(symbol)!.size + inlined;
-        if (cyclic) this.recursive.add(symbol);
-        else sizes.set(symbol, size);
-        if (cyclic || roots.includes(symbol)) total += size;
-      }
-    }
-    if (total > INLINED_LIMIT) {
-      throw new InputError(
-        `the program has ${total.toLocaleString("en")} instructions after inlining; the limit is ` +
-          `${INLINED_LIMIT.toLocaleString("en")}. Check its parts with --function`,
-      );
-    }
   }
 }

@@ -1,7 +1,7 @@
 // Calls. A function is inlined, unless it is recursive: then all calls share one routine.
 
 import type { FunctionSymbol, Instruction, Type } from "../../llvm/module.ts";
-import { allOf, constant, eq, not, resize } from "../../term/build.ts";
+import { allOf, constant, eq, not, resize, TRUE } from "../../term/build.ts";
 import type { Term } from "../../term/term.ts";
 import { interpretationOf } from "../display.ts";
 import { Node, type Routine } from "../graph.ts";
@@ -57,24 +57,33 @@ function callThroughPointer(
   args: readonly Argument[],
 ): Value {
   const pointer = operandTerm(cursor, instruction.operands[0]);
-  const targets = cursor.translation.calls.targetsOf(instruction);
+  const { nesting, translation: { calls, inlining } } = cursor,
+    targets = calls.targetsOf(instruction);
   const matches = targets.map((target) => eq(pointer, asTerm(addressOf(cursor, target))));
   cursor.check("pointer", "call through a null pointer", eq(pointer, constant(0, pointer.width)));
   cursor.giveUp("calls a pointer that holds no function of its type", allOf(matches.map(not)));
   const dispatch = cursor.node, after = new Node(), results = cursor.temporaries(instruction.type);
   dispatch.edges = targets.map((target, i) => {
     const start = cursor.node = new Node();
-    try {
-      const values = callFunction(cursor, target, args, instruction);
-      results.forEach((result, j) => cursor.node.assign(result, values[j]));
-      cursor.node.jump(after);
-    } catch (error) {
-      if (!(error instanceof Unsupported)) throw error;
-      cursor.giveUp(`cannot model ${error.message}`);
+    cursor.nesting = nesting + Number(inlining.cyclic.has(target));
+    if (cursor.nesting > inlining.nesting) {
+      const message = "calls through pointers nest deeper than the model has room for";
+      cursor.emit({
+        kind: "check",
+        check: cursor.registry.check("capacity", cursor.position, message),
+        fails: TRUE,
+      });
+    } else {
+      cursor.attempt(() => {
+        const values = callFunction(cursor, target, args, instruction);
+        results.forEach((result, j) => cursor.node.assign(result, values[j]));
+        cursor.node.jump(after);
+      });
     }
     return { condition: matches[i], target: start };
   });
   cursor.node = after;
+  cursor.nesting = nesting;
   return valueOf(instruction.type, results);
 }
 
@@ -129,7 +138,7 @@ export function callDefined(
     passed.push([scratch[scratch.length - 1].pointer]);
   }
   let results: Term[];
-  if (translation.calls.recursive.has(callee)) {
+  if (translation.inlining.recursive.has(callee)) {
     const routine = translation.routines.get(callee) ?? newRoutine(cursor, callee);
     cursor.emit({ kind: "call", routine, args: passed.flat(), position: cursor.position });
     results = routine.results.map((result) => cursor.registry.snapshot(cursor.node, result));
@@ -145,7 +154,7 @@ export function callDefined(
 
 /** Starts a copy of `symbol` that goes on to `after`, and returns its first node. */
 function enterFrame(
-  { translation, position }: Cursor,
+  { translation, position, nesting }: Cursor,
   symbol: FunctionSymbol,
   passed: readonly (readonly Term[])[],
   results: readonly Term[],
@@ -159,6 +168,7 @@ function enterFrame(
     survey: translation.calls.surveys.get(symbol)!,
     instrumented: debug.isInstrumented(description),
     reentrant,
+    nesting: translation.inlining.recursive.has(symbol) ? 0 : nesting,
     isLibrary,
     position: isLibrary ? position : start,
     values: parameters.map((type, i) => valueOf(type, passed[i])),

@@ -11,8 +11,9 @@ import type { MemoryObject } from "../memory/object.ts";
 import type { CheckKind, Input, Interpretation, Position } from "../program.ts";
 import type { Site, Step } from "../steps.ts";
 import type { CallGraph } from "./call_graph.ts";
+import type { Inlining } from "./inlining.ts";
 import type { Survey } from "./survey.ts";
-import { asTerm, leavesOf, type Value } from "./value.ts";
+import { asTerm, leavesOf, Unsupported, type Value } from "./value.ts";
 
 /** A C variable that needs no memory, since its address is never taken. */
 export interface Register {
@@ -38,6 +39,7 @@ export interface Translation {
   readonly registry: Registry;
   readonly display: Display;
   readonly calls: CallGraph;
+  readonly inlining: Inlining;
   readonly hasDestructors: boolean;
   /** Where globals get their first values. */
   readonly prologue: Node;
@@ -56,6 +58,8 @@ export interface Frame {
   readonly instrumented: boolean;
   /** Whether several calls can be active in this frame at once. */
   readonly reentrant: boolean;
+  /** How many calls through pointers into cycles of the call graph it is inside. */
+  readonly nesting: number;
   /** Whether it is a function of the C library, all of which counts as being at `position`. */
   readonly isLibrary: boolean;
   /** The start of the function; for one of the C library, the user's call. */
@@ -80,6 +84,8 @@ export class Cursor {
   readonly registry: Registry;
   /** The debug location of the latest instruction that has one, or -1. */
   location: number = -1;
+  /** The `nesting` of the frames that are entered from here. */
+  nesting: number;
   #position: Position;
 
   constructor(
@@ -91,6 +97,7 @@ export class Cursor {
     this.layout = translation.layout;
     this.registry = translation.registry;
     this.#position = position;
+    this.nesting = frame?.nesting ?? 0;
   }
 
   /** Where in the source the steps come from. Few instructions need it, so it is read late. */
@@ -138,6 +145,16 @@ export class Cursor {
     const check = this.registry.check("unsupported", this.position, message);
     this.emit({ kind: "check", check, fails: condition });
     if (condition === TRUE) this.stop();
+  }
+
+  /** Runs `translate`, and gives up where it meets something that has no model. */
+  attempt(translate: () => void): void {
+    try {
+      translate();
+    } catch (error) {
+      if (!(error instanceof Unsupported)) throw error;
+      this.giveUp(`cannot model ${error.message}`);
+    }
   }
 
   /** A new temporary with an arbitrary value. */

@@ -14,8 +14,9 @@ import { exitRun } from "./built_ins.ts";
 import { CallGraph } from "./call_graph.ts";
 import { type Argument, callDefined } from "./calls.ts";
 import { Cursor, type Translation } from "./context.ts";
+import { planInlining } from "./inlining.ts";
 import { stripCasts } from "./survey.ts";
-import { leavesOf, Unsupported, valueOf } from "./value.ts";
+import { leavesOf, valueOf } from "./value.ts";
 import { create, storeTo } from "./variables.ts";
 
 /** How many entries of `argv` are modelled; a run that reads a later one is not decided. */
@@ -60,16 +61,16 @@ export function translate(
   module: Module,
   registry: Registry,
   display: Display,
-): { start: Node; routines: Routine[]; calls: CallGraph } {
+): { start: Node; routines: Routine[] } {
   const entry = findEntry(module, registry.options.entry), constructors = constructorsOf(module);
   const calls = new CallGraph(module, [...constructors, entry]);
-  calls.prepareInlining([...constructors, entry]);
   const translation: Translation = {
     module,
     layout: module.layout,
     registry,
     display,
     calls,
+    inlining: planInlining(calls, [...constructors, entry], registry.options.capacity),
     hasDestructors: [...module.symbols.values()].some(({ name }) => name === "llvm.global_dtors"),
     prologue: new Node(),
     addresses: new Map(),
@@ -83,16 +84,13 @@ export function translate(
   }
   const position = entry.debug.position(entry.description);
   const cursor = new Cursor(translation, translation.prologue.jump(new Node()), position);
-  try {
+  cursor.attempt(() => {
     for (const constructor of constructors) callDefined(cursor, constructor, []);
     const [code] = callDefined(cursor, entry, entryArguments(cursor, entry));
     exitRun(cursor, entry.name === "main" && entry.result.kind === "int" ? code : undefined);
-  } catch (error) {
-    if (!(error instanceof Unsupported)) throw error;
-    cursor.giveUp(`cannot model ${error.message}`);
-  }
+  });
   while (translation.pending.length > 0) translation.pending.pop()!();
-  return { start: translation.prologue, routines: [...translation.routines.values()], calls };
+  return { start: translation.prologue, routines: [...translation.routines.values()] };
 }
 
 /** The C variable that each parameter is stored to or, if passed in memory, stands for. */

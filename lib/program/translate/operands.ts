@@ -127,12 +127,7 @@ export function globalRegister(cursor: Cursor, key: string): Register | undefine
 function atStart(translation: Translation, position: Position, add: (start: Cursor) => void): void {
   translation.pending.push(() => {
     const start = new Cursor(translation, translation.prologue, position);
-    try {
-      add(start);
-    } catch (error) {
-      if (!(error instanceof Unsupported)) throw error;
-      start.giveUp(`cannot model ${error.message} in an initialiser`);
-    }
+    start.attempt(() => add(start));
   });
 }
 

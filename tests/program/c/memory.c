@@ -66,6 +66,9 @@ void ok__initialisers_point_to_each_other(void) { assert(ring_a.next->next->next
 static int twice(int n) { return 2 * n; }
 static int negated(int n) { return -n; }
 void ok__function_pointers(void) { int (*const table[])(int) = {twice, negated}; assert(table[V(1)](table[0](3)) == -6); }
+static int apply(int (*f)(int), int n) { return f(n); }
+static int countdown(int n) { return n ? apply(countdown, n - 1) + 1 : apply(twice, 5); }
+void ok__recursion_through_a_pointer(void) { assert(countdown(V(0)) == 10 && countdown(V(6)) == 16); }
 void ok__variable_length_arrays(void) {
   for (int n = V(1); n < 4; n++) { int a[n][2]; a[n - 1][1] = n; assert(a[n - 1][1] == n); }
 }
