@@ -61,7 +61,7 @@ export class Chooser {
   constructor(readonly hints: Hints, readonly registers: Registers, readonly random: Random) {}
 
   /** Gives every input a new style, with small values below `2 ** rangeBits`. */
-  changeMood(rangeBits: number): void {
+  changeMood(rangeBits: number = this.#rangeBits): void {
     this.#mood++;
     this.#rangeBits = rangeBits;
     this.#common = this.random.chance(0.4) ? this.#newManner() : undefined;
@@ -120,7 +120,7 @@ export class Chooser {
       case "signed":
         return wordOf(random.below(2 * manner.range) - manner.range, width);
       case "compared":
-        return this.#near(random.pick(hints.thresholds.get(input) ?? hints.integers), width, 0.3);
+        return this.#near(random.pick(hints.thresholds.get(input) ?? hints.integers), width, 0.4);
       case "constant":
         return this.#near(random.pick(hints.integers), width, 0.5);
       case "boundary": {

@@ -4,14 +4,14 @@
 import { sliceOver, type Task } from "../../support/task.ts";
 import type { Leg } from "../acceleration/chart.ts";
 import { START } from "./history.ts";
-import type { Runner } from "./runner.ts";
+import type { Outcome, Runner } from "./runner.ts";
 
 /** What a drawn step and a search for leaps cost, counted in held steps. */
 const STEP_COST = 32, CHART_COST = 50_000;
 /** A loop that is left within this many steps is not worth a search for leaps. */
 const FIRST_HOLD = 256;
 /** A run that idles this often in a row is taken to be stuck. */
-const MAX_IDLES = 4;
+const MAX_IDLES = 32;
 
 export interface Observer {
   /** Called at moments that lie further and further apart. */
@@ -21,7 +21,7 @@ export interface Observer {
 
 /** Runs from the start for the cost of about `effort` held steps. */
 export function* journey(runner: Runner, effort: number, observer?: Observer): Task<void> {
-  const { machine, random, world: { stages } } = runner;
+  const { machine, random, world: { stages, tolls } } = runner;
   runner.crossings = [];
   runner.resume(START);
   runner.draw(machine.inputs);
@@ -44,19 +44,23 @@ export function* journey(runner: Runner, effort: number, observer?: Observer): T
     forced = reads ? FIRST_HOLD : 4 * forced;
     const wanted = Math.max(longestHold ** random.fraction(), reads ? 0 : forced);
     let left = Math.floor(Math.min(wanted, effort));
-    for (let span = FIRST_HOLD; left > 0 && effort > 0; span *= 16) {
+    for (let span = FIRST_HOLD; left > 0 && effort > 0; span *= 4) {
       const [depth, stage] = [runner.depth, stages[machine.at]];
-      const held = yield* runner.hold(Math.min(left, span));
-      effort -= runner.depth - depth;
-      left -= runner.depth - depth;
+      let outcome: Outcome = yield* runner.hold(Math.min(left, span));
+      const steps = runner.depth - depth;
+      effort -= steps;
+      left -= steps;
       if (runner.status === "failed") return;
       observer?.pause();
-      if (!held || stages[machine.at] !== stage || left <= 0) break;
-      const outcome = yield* runner.leap(observer?.leap);
-      effort -= CHART_COST;
-      idles = outcome === "idle" ? idles + 1 : 0;
-      if (outcome === "idle") break;
+      if (outcome === "held" && left > 0 && tolls[stage].pay(steps)) {
+        outcome = yield* runner.leap(observer?.leap);
+        tolls[stage].settle(outcome === "leapt");
+        effort -= CHART_COST;
+      }
       if (outcome === "leapt") span = 1;
+      if (outcome === "idle") runner.chooser.changeMood();
+      idles = outcome === "idle" ? idles + 1 : 0;
+      if (outcome === "idle" || outcome === "stopped") break;
     }
   }
 }

@@ -113,6 +113,7 @@ export class Archive {
         const trait = { cells: [cell], tries: 0 };
         gauge.traits.set(value, trait);
         this.#traits.push(trait);
+        runner.discoveries++;
       }
     }
     return true;

@@ -4,7 +4,7 @@
 import type { Leap } from "../../encode/system.ts";
 import { Random } from "../../support/random.ts";
 import { sliceOver, type Task } from "../../support/task.ts";
-import { ENDED, type Machine, MAX_STEPS } from "../../term/compile.ts";
+import { ENDED, type Machine, MAX_STEPS, type Snapshot } from "../../term/compile.ts";
 import { type Saved, viewOf } from "../../term/compile/registers.ts";
 import type { Term } from "../../term/term.ts";
 import { pairUp } from "../../term/walk.ts";
@@ -20,6 +20,9 @@ export interface Crossing {
   readonly target: number;
 }
 
+/** What came of going on with the same inputs. An idle run goes round for ever with them. */
+export type Outcome = "held" | "leapt" | "idle" | "stopped";
+
 /** How often a step is tried with other inputs before the run is given up. */
 const ATTEMPTS = 12;
 /** How many steps pass between two looks at the clock. */
@@ -31,7 +34,7 @@ export class Runner {
   status: "running" | "ended" | "failed" = "running";
   history: History | undefined;
   depth: number = 0;
-  /** How many locations its runs were the first to reach. */
+  /** How often its runs were the first to reach a location, or a trait of states. */
   discoveries: number = 0;
   /** If set, each crossing is added to it. That costs a copy of the state in every step. */
   crossings: Crossing[] | undefined;
@@ -108,10 +111,10 @@ export class Runner {
   }
 
   /**
-   * Takes up to `steps` steps with the inputs as they are. Stops early after a crossing, and where
-   * those inputs would end the run; only then is the answer false.
+   * Takes up to `steps` steps with the inputs as they are. Stops early after a crossing, where
+   * those inputs end the run or make it fail, and when they plainly change nothing any more.
    */
-  *hold(steps: number): Task<boolean> {
+  *hold(steps: number): Task<Outcome> {
     const { machine, world: { stages } } = this;
     const inputs = machine.registers.save(machine.inputs);
     const stage = stages[machine.at];
@@ -126,22 +129,33 @@ export class Runner {
         machine.restore(start);
         this.#record(inputs, machine.run(done - 1));
         this.#stepHeld(inputs);
-        return true;
+        return "stopped";
       }
+      if (done === wanted && this.#isBackAt(start)) return "idle";
       if (done < wanted && machine.stop !== ENDED) this.status = "failed";
       this.#record(inputs, this.status === "failed" ? done + 1 : done);
-      if (done < wanted) return this.status === "failed";
+      if (done < wanted) return "stopped";
       steps -= done;
       if (sliceOver()) yield;
     }
-    return true;
+    return "held";
+  }
+
+  /** Whether the state is that of `snapshot` again. Never, if an array can change. */
+  #isBackAt({ at, variables, values }: Snapshot): boolean {
+    const { machine, world } = this;
+    if (machine.at !== at) return false;
+    const { changed } = world.loopsOf(world.stages[at]);
+    return variables.every((each, k) =>
+      !changed.has(each) || machine.registers.get(each) === values[k]
+    );
   }
 
   /**
    * Looks ahead with the inputs as they are, and takes the leaps that it finds. `visit` sees each
-   * before it is taken. An idle run is one that these inputs keep going round for ever.
+   * before it is taken.
    */
-  *leap(visit?: (leg: Leg) => void): Task<"leapt" | "idle" | "none"> {
+  *leap(visit?: (leg: Leg) => void): Task<Outcome> {
     const { machine } = this;
     const inputs = machine.registers.save(machine.inputs);
     const chart = new Chart(this.world.system, pairUp(inputs.variables, viewOf(inputs)));
@@ -163,7 +177,7 @@ export class Runner {
         );}
       this.#record(inputs, part);
     }
-    return chart.idles ? "idle" : useful.length > 0 ? "leapt" : "none";
+    return chart.idles ? "idle" : useful.length > 0 ? "leapt" : "held";
   }
 
   /** A step that is known to take a transition. */

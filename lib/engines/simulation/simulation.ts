@@ -21,7 +21,7 @@ type Search = Task<Trace | undefined>;
 type Backlog = { crossings: readonly Crossing[]; end: Checkpoint }[];
 
 const BACKLOG_SIZE = 4;
-const BONUS = 6;
+const BONUS = 4;
 /** The solver is slow to start, so every other search runs for about this long first. */
 const SOLVER_DELAY = 4;
 /** The first turn and the longest, in milliseconds. */
@@ -100,7 +100,7 @@ interface Turn {
   readonly runner: Runner;
   readonly search: Search;
   readonly share: number;
-  /** Multiplies the share of a search that has lately reached new locations. */
+  /** Multiplies the share of a search that has lately made discoveries. */
   bonus: number;
   /** Milliseconds used, divided by the share. */
   charged: number;
@@ -119,7 +119,7 @@ function* takeTurns(machine: Machine, turns: readonly Turn[]): Search {
       const { discoveries } = turn.runner, start = performance.now();
       const step = runSlice(turn.search, length);
       if (step.done) return step.value;
-      turn.bonus = turn.runner.discoveries > discoveries ? BONUS : Math.max(1, turn.bonus * 0.95);
+      turn.bonus = turn.runner.discoveries > discoveries ? BONUS : Math.max(1, turn.bonus * 0.85);
       turn.charged += (performance.now() - start) / (turn.share * turn.bonus);
       const live = [...machine.places[machine.at].variables, ...machine.inputs];
       turn.left = { at: machine.at, registers: machine.registers.save(live) };
@@ -142,9 +142,9 @@ function* simulate({ system, variant }: EngineContext): Task<Answer | undefined>
     ? yield* onlyRun(new Runner(world, seed))
     : yield* takeTurns(world.machine, [
       turn(1, shortRuns),
-      turn(1, (runner) => longRuns(runner, (run) => 2 ** (17 + 2 * run), backlog)),
-      turn(1.5, (runner) => excursions(runner, archive)),
-      turn(0.5, (runner) => longRuns(runner, (run) => 2 ** 18 * luby(run), backlog)),
+      turn(2, (runner) => longRuns(runner, (run) => 2 ** (17 + 2 * run), backlog)),
+      turn(1, (runner) => excursions(runner, archive)),
+      turn(1, (runner) => longRuns(runner, (run) => 2 ** 18 * luby(run), backlog)),
       turn(0.5, (runner) => solving(runner, archive, backlog), SOLVER_DELAY),
     ]);
   return trace && { verdict: "unsafe", trace };

@@ -10,11 +10,29 @@ import { type Hints, hintsOf } from "./hints.ts";
 
 /** How many accepted inputs are kept for a location. */
 const LESSONS = 32;
+const HIGHEST_TOLL = 2 ** 22;
 
 /** What the transitions within a stage do with variables. */
 export interface Loops {
   readonly changed: ReadonlySet<Term>;
   readonly read: ReadonlySet<Term>;
+}
+
+/** Rations searches for leaps: each one in vain raises the price of the next, in held steps. */
+export class Toll {
+  #price: number = 0;
+  #credit: number = 0;
+
+  /** Whether, with `steps` more held, another search is due. */
+  pay(steps: number): boolean {
+    this.#credit += steps;
+    return this.#credit >= this.#price;
+  }
+
+  settle(leapt: boolean): void {
+    this.#credit = 0;
+    this.#price = leapt ? 0 : Math.min(8 * this.#price + 512, HIGHEST_TOLL);
+  }
 }
 
 export class World {
@@ -28,6 +46,8 @@ export class World {
   readonly lessons: readonly Saved[][];
   /** By location: whether a run has been there. */
   readonly visited: Uint8Array;
+  /** By stage. */
+  readonly tolls: readonly Toll[];
   readonly #loops: Map<number, Loops> = new Map();
 
   constructor(readonly system: System) {
@@ -37,6 +57,7 @@ export class World {
     this.stages = stagesOf(system);
     this.scopes = locations.map(({ variables, inputs }) => [...variables, ...inputs]);
     this.lessons = locations.map(() => []);
+    this.tolls = locations.map(() => new Toll());
     this.visited = new Uint8Array(locations.length);
   }
 
