@@ -18,6 +18,8 @@ export interface CaseHooks {
   casesOf?(variable: Term): Cases | undefined;
   /** Told of a comparison, before it is blasted, that is one of very many copies. */
   copied?(comparison: Term): void;
+  /** Told of each condition. */
+  visited?(condition: Term, literal: Literal): void;
   /** Told of each comparison of words that gets a circuit. */
   compared?(comparison: Term, literal: Literal): void;
 }
@@ -65,8 +67,12 @@ export class CaseBlaster {
 
   /** Blasts a term whose arguments have been. */
   visit(term: Term): void {
-    if (isBit(term)) this.literals.set(term, this.condition(term));
-    else this.cases.set(term, this.word(term) ?? new Map([[term, HIGH]]));
+    if (!isBit(term)) this.cases.set(term, this.word(term) ?? new Map([[term, HIGH]]));
+    else {
+      const literal = this.condition(term);
+      this.literals.set(term, literal);
+      this.hooks.visited?.(term, literal);
+    }
   }
 
   private word(term: Term): Cases | undefined {

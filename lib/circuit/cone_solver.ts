@@ -8,6 +8,9 @@ import { grown } from "../sat/buffers.ts";
 import { Cdcl } from "../sat/cdcl.ts";
 import type { SatLiteral } from "../sat/sat.ts";
 
+/** The stamp of a variable that every focus has. */
+const PERMANENT = 2 ** 31 - 1;
+
 /** The solver's view of a circuit: its clauses, and which variable is which gate. */
 export class ConeSolver {
   readonly sat: Cdcl = new Cdcl();
@@ -15,12 +18,12 @@ export class ConeSolver {
   /** By variable. */
   private readonly gates: (Gate | undefined)[] = [];
   private readonly nodes: number[] = [];
-  /** By variable: the last focus that had it; `Infinity`-like for those that every focus has. */
+  /** By variable: the last focus that had it; or `PERMANENT`. */
   private stamps: Int32Array = new Int32Array(64);
   private stamp: number = 1;
   /** The variables that every query needs, then those of the last query; operands come first. */
   private readonly permanent: number[] = [];
-  cone: number[] = [];
+  private cone: number[] = [];
   private isStale: boolean = true;
   private focusRoots: number = 0;
   private costs: Float64Array = new Float64Array(64);
@@ -187,5 +190,3 @@ export class ConeSolver {
     }
   }
 }
-
-const PERMANENT = 2 ** 31 - 1;

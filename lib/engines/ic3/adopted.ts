@@ -30,7 +30,7 @@ export class Adopted {
       for (const fact of conjuncts(invariants[index])) {
         if (this.seen[at].has(fact)) continue;
         this.seen[at].add(fact);
-        const cost = costOf(fact, (variable) => place.isEnumerated(variable));
+        const cost = costOf(fact, (variable) => place.valueCount(variable) < Infinity);
         if (this.operations[at] + cost > MAX_OPERATIONS) continue;
         this.operations[at] += cost;
         const literal = place.literal(fact);

@@ -7,8 +7,6 @@ import type { SatLiteral } from "../../sat/sat.ts";
 import { sliceOver, type Task } from "../../support/task.ts";
 import { ConeSolver } from "../../circuit/cone_solver.ts";
 import { type Cube, signatureOf, subsumes, toCube } from "./cube.ts";
-import { stats } from "./generalize.ts";
-import { knob } from "./search.ts";
 import type { Place } from "./place.ts";
 
 export interface Lemma {
@@ -103,12 +101,7 @@ export class Frames {
     for (;;) {
       this.loadGroups();
       solver.focus(visible);
-      const c0 = sat.conflicts;
-      const isSatisfiable = yield* sat.solve(frame.concat(this.roots), outside);
-      stats.conflicts += sat.conflicts - c0;
-      stats.cone += solver.cone.length;
-      stats.calls++;
-      if (!isSatisfiable) return false;
+      if (!(yield* sat.solve(frame.concat(this.roots), outside))) return false;
       if (this.place.standIns.size === 0 || !(yield* this.refine(frame))) {
         return true;
       }
@@ -131,12 +124,7 @@ export class Frames {
     const assumed = frame.concat(reasons.map((literal) => cnf.literal(literal)));
     this.loadGroups();
     solver.focus(assumed);
-    stats.theory++;
-    const c0 = sat.conflicts;
-    const r = yield* sat.solve(assumed);
-    stats.tconf += sat.conflicts - c0;
-    if (r) return true;
-    stats.refuted++;
+    if (yield* sat.solve(assumed)) return true;
     sat.addClause(assumed.filter((literal) => sat.failed(literal)).map((literal) => literal ^ 1));
     solver.untie();
     return true;

@@ -2,12 +2,13 @@
 // Neuhäußer and Noll, "IC3 Software Model Checking on Control Flow Automata", 2015), so no query
 // carries a program counter or the code of another loop. Only edges that go back count as steps.
 
-import { type Literal, LOW } from "../../circuit/aig.ts";
+import { type Bits, type Literal, LOW } from "../../circuit/aig.ts";
 import { failureOf } from "../../encode/flat.ts";
 import type { System, Transition } from "../../encode/system.ts";
 import type { Task } from "../../support/task.ts";
 import type { Term } from "../../term/term.ts";
 import { pairUp, substitution } from "../../term/walk.ts";
+import { Activity } from "./activity.ts";
 import { Frames } from "./frames.ts";
 import { Place, type PlaceOptions } from "./place.ts";
 import type { ValueSets } from "./value_sets.ts";
@@ -20,10 +21,9 @@ export interface Site {
   /** The step from here fails. */
   readonly fails: Literal;
   readonly incoming: Edge[];
-  /** By node: how often an atom has been in lemmas of late. */
-  readonly activity: Map<number, number>;
-  /** By word: how many lemmas have had its bits, less what widening them has earned. */
-  readonly widenings: Map<Term, { seen: number; credit: number }>;
+  readonly activity: Activity;
+  /** By word: which of its details lemmas have had, and how widening them has gone. */
+  readonly widenings: Map<Term, { seen: Set<number | Term>; tries: number; credit: number }>;
 }
 
 /** A transition, as literals of its source's circuit. */
@@ -48,10 +48,15 @@ export class Edge {
     let image = this.images.get(literal >> 1);
     if (image === undefined) {
       const { word, bit, sign, generation } = this.target.place.atoms.get(literal >> 1)!;
-      image = this.source.place.literal(this.substitute(word), bit, generation + 1) ^ sign;
+      image = this.source.place.bits(this.substitute(word), generation + 1)[bit] ^ sign;
       this.images.set(literal >> 1, image);
     }
     return image ^ (literal & 1);
+  }
+
+  /** The bits, before the step, of the value that `word` of the target has after it. */
+  bitsBefore(word: Term): Bits {
+    return this.source.place.bits(this.substitute(word), 1);
   }
 }
 
@@ -70,21 +75,15 @@ export function* buildGraph(
   for (const index of order) {
     const location = system.locations[index], failure = failureOf(location);
     const place = new Place(location, valueSets[index]!, options, hasArrays);
-    yield* place.prepare([
-      failure,
-      ...location.transitions.flatMap((t) => [
-        t.guard,
-        ...t.values.filter((v) => v.indexWidth === 0),
-      ]),
-    ]);
-    const frames = new Frames(place), fails = place.literal(failure);
+    const steps = location.transitions.flatMap(({ guard, values }) => [guard, ...values]);
+    yield* place.prepare([failure, ...steps]);
     sites.push({
       index,
       place,
-      frames,
-      fails,
+      frames: new Frames(place),
+      fails: place.literal(failure),
       incoming: [],
-      activity: new Map(),
+      activity: new Activity(options.seed),
       widenings: new Map(),
     });
   }

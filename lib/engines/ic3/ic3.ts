@@ -1,50 +1,56 @@
 // The IC3 engine: prepares the system, runs the search beside the other engines, and states its
 // result in the system's own terms.
 
+import { isBit } from "../../circuit/cases.ts";
+import type { System } from "../../encode/system.ts";
 import type { Task } from "../../support/task.ts";
-import { allOf, anyOf, constant, eq, FALSE, not, TRUE } from "../../term/build.ts";
+import { allOf, anyOf, constant, eq, FALSE, not } from "../../term/build.ts";
 import type { Term } from "../../term/term.ts";
 import type { Answer, Board, Engine, EngineContext } from "../engine.ts";
 import { Adopted } from "./adopted.ts";
-import { stats } from "./generalize.ts";
 import { buildGraph, type Site } from "./graph.ts";
-import { knob, type Outcome, Search } from "./search.ts";
+import { type Outcome, Search } from "./search.ts";
+import { settingsFor } from "./settings.ts";
 import { simplify } from "./simplify.ts";
 import { traceFrom } from "./trace.ts";
 import { findValueSets, type ValueSets } from "./value_sets.ts";
 
+const SIMPLIFY_MILLISECONDS = 400;
+
 /** Finds an inductive invariant or a failing run, by property-directed reachability. */
 export const ic3: Engine = function* (context: EngineContext): Task<Answer | undefined> {
-  const { board } = context;
-  const t0 = performance.now();
-  const { system, invariants: merged } = knob("SIMP", 1)
-    ? yield* simplify(context.system, 1000)
-    : { system: context.system, invariants: context.system.locations.map(() => TRUE) };
-  stats.simp = performance.now() - t0 | 0;
+  const { board, variant } = context, onBits = isCircuit(context.system);
+  const settings = settingsFor(variant, onBits);
+  const simplified = onBits ? yield* simplify(context.system, SIMPLIFY_MILLISECONDS) : undefined;
+  const system = simplified?.system ?? context.system;
   const valueSets = yield* findValueSets(system);
   for (let isExact = false;; isExact = true) {
-    const sites = yield* buildGraph(system, valueSets, { generations: knob("GEN", 4), isExact });
-    stats.prep = performance.now() - t0 | 0;
+    const sites = yield* buildGraph(system, valueSets, { ...settings, isExact });
     const adopted = new Adopted(sites);
-    const outcome = yield* run(
-      new Search(sites, { ctgs: knob("CTG", 3), patience: knob("PAT", 1000) }),
-      adopted,
-      board,
-    );
+    const outcome = yield* run(new Search(sites, settings), adopted, board);
     if (outcome.kind === "fixpoint") {
       const invariants = system.locations.map(() => FALSE);
       for (const site of sites) {
-        const own = invariantOf(site, valueSets[site.index]!, outcome.level);
-        invariants[site.index] = allOf([merged[site.index], adopted.support(site), own]);
+        invariants[site.index] = allOf([
+          ...simplified ? [simplified.invariants[site.index]] : [],
+          adopted.support(site),
+          ...rangesOf(valueSets[site.index]!),
+          ...lemmasOf(site, outcome.level),
+        ]);
       }
       return { verdict: "safe", proof: { kind: "induction", invariants, depth: 0 } };
     }
     const trace = yield* traceFrom(outcome.start);
     if (trace) return { verdict: "unsafe", trace };
     if (!sites.some(({ place }) => place.isApproximate)) return undefined;
-    stats.exact++;
   }
 };
+
+/** Whether the state is mostly single bits. */
+function isCircuit({ locations }: System): boolean {
+  const variables = locations.flatMap((location) => location.variables);
+  return variables.filter(isBit).length > 0.75 * variables.length;
+}
 
 function* run(search: Search, adopted: Adopted, board: Board): Task<Outcome> {
   for (let top = 0;;) {
@@ -52,18 +58,20 @@ function* run(search: Search, adopted: Adopted, board: Board): Task<Outcome> {
     const outcome = yield* search.advance();
     if (outcome) return outcome;
     if (search.top === top) continue;
-    stats.top = top = search.top;
+    top = search.top;
     board.reachedDepth(top - 1);
     board.status(`frame ${top}`);
   }
 }
 
-function invariantOf({ place, frames }: Site, valueSets: ValueSets, level: number): Term {
-  const ranges = [...valueSets].map(([variable, values]) =>
+function rangesOf(valueSets: ValueSets): Term[] {
+  return [...valueSets].map(([variable, values]) =>
     anyOf(values.map((value) => eq(variable, constant(value, variable.width))))
   );
-  const lemmas = frames.lemmas.slice(level).flat().map(({ cube }) =>
+}
+
+function lemmasOf({ place, frames }: Site, level: number): Term[] {
+  return frames.lemmas.slice(level).flat().map(({ cube }) =>
     anyOf(cube.map((literal) => not(place.termOf(literal))))
   );
-  return allOf([...ranges, ...lemmas]);
 }

@@ -1,10 +1,10 @@
 // A location as IC3 sees it: a circuit for the steps that start there, and the atoms that its cubes
 // are made of. An atom is a bit of a variable, "this variable holds this constant", or a comparison
-// of variables that the circuit makes anyway.
+// or gate over variables that the circuit has anyway.
 
 import { Aig, type Bits, constantBits, HIGH, type Literal } from "../../circuit/aig.ts";
 import { Blaster } from "../../circuit/blast.ts";
-import { CaseBlaster, type Cases, isQuadratic } from "../../circuit/cases.ts";
+import { CaseBlaster, type Cases, isBit, isQuadratic } from "../../circuit/cases.ts";
 import type { Location } from "../../encode/system.ts";
 import { isExpensive } from "../../solver/cost.ts";
 import { sliceOver, type Task } from "../../support/task.ts";
@@ -12,11 +12,13 @@ import { constant, eq, extract, not } from "../../term/build.ts";
 import type { Term } from "../../term/term.ts";
 import { postOrder } from "../../term/walk.ts";
 import { readResolver } from "./reads.ts";
+import type { Settings } from "./settings.ts";
 import type { ValueSets } from "./value_sets.ts";
 
-export interface PlaceOptions {
-  /** Comparisons are atoms up to this many steps back from the program's own. */
-  readonly generations: number;
+/** A gate is an atom if it reads this many variables, repeats included: about a word, or two. */
+const MIN_GATE_SIZE = 8, MAX_GATE_SIZE = 70;
+
+export interface PlaceOptions extends Settings {
   /**
    * Whether products, quotients and float operations have their meaning. If not, each is a word of
    * its own like an array read, which is often all that a proof needs.
@@ -55,6 +57,7 @@ export class Place {
   private readonly blaster: CaseBlaster = new CaseBlaster(this.aig, (term) => this.supply(term), {
     casesOf: (variable) => this.enumerate(variable),
     copied: (comparison) => comparison.args.some(isWordOperation) && this.copies.add(comparison),
+    visited: (condition, literal) => this.considerGate(condition, literal),
     compared: (comparison, literal) => this.adopt(comparison, literal),
   });
   private readonly definitions: Blaster = new Blaster(
@@ -65,6 +68,7 @@ export class Place {
   private readonly copies: Set<Term> = new Set();
   private readonly resolveReads: (term: Term) => Term;
   private readonly onState: Map<Term, boolean>;
+  private readonly gateSizes: Map<Term, number>;
   /** By node: whether its value follows from the free atoms. */
   private readonly isDetermined: boolean[] = [true];
   private generation: number = 0;
@@ -76,6 +80,7 @@ export class Place {
     hasArrays: boolean,
   ) {
     this.onState = new Map(location.variables.map((variable) => [variable, true]));
+    this.gateSizes = new Map(location.variables.filter(isBit).map((variable) => [variable, 1]));
     this.resolveReads = hasArrays ? readResolver() : (term) => term;
   }
 
@@ -89,11 +94,14 @@ export class Place {
     }
   }
 
-  /** The literal for a bit of `word`. New comparisons in it become atoms of `generation`. */
-  literal(word: Term, bit: number = 0, generation: number = 0): Literal {
+  /** The bits of `word`. New comparisons in it become atoms of `generation`. */
+  bits(word: Term, generation: number): Bits {
     this.generation = generation;
-    const resolved = this.resolveReads(word);
-    return word.width === 1 ? this.blaster.literal(resolved) : this.blaster.bits(resolved)[bit];
+    return this.blaster.bits(this.resolveReads(word));
+  }
+
+  literal(condition: Term): Literal {
+    return this.bits(condition, 0)[0];
   }
 
   /** The literal of a comparison of the location's variables, if that can be an atom. */
@@ -109,8 +117,9 @@ export class Place {
     return (literal & 1) === sign ? term : not(term);
   }
 
-  isEnumerated(variable: Term): boolean {
-    return this.valueSets.has(variable);
+  /** How many values `word` can have here; `Infinity` unless they are listed. */
+  valueCount(word: Term): number {
+    return this.valueSets.get(word)?.length ?? Infinity;
   }
 
   /** Whether `literal` depends on no input and no stand-in. */
@@ -151,6 +160,17 @@ export class Place {
     if (this.copies.has(term) || !this.mentionsStateAlone(term)) this.inputs.set(term, bits);
     else bits.forEach((bit, at) => this.addAtom(bit, term, at, 0));
     return bits;
+  }
+
+  /** In a plain circuit, the comparisons of words are among the gates that read only the state. */
+  private considerGate(gate: Term, literal: Literal): void {
+    const { gateSizes } = this;
+    if (!this.options.gatesAreAtoms || gate.args.length === 0) return;
+    let size = 0;
+    for (const arg of gate.args) size += gateSizes.get(arg) ?? Infinity;
+    if (size > MAX_GATE_SIZE) return;
+    gateSizes.set(gate, size);
+    if (size >= MIN_GATE_SIZE) this.adopt(gate, literal);
   }
 
   private adopt(comparison: Term, literal: Literal): void {

@@ -3,12 +3,14 @@
 // in the top frame, open a new frame, push lemmas up, until two frames are equal.
 
 import type { Task } from "../../support/task.ts";
-import { type Effort, entry, learn, stats } from "./generalize.ts";
+import { entry } from "./entry.ts";
+import { type Effort, learn } from "./generalize.ts";
 import { Edge, type Site } from "./graph.ts";
 import { type Obligation, ObligationQueue } from "./obligations.ts";
+import type { Settings } from "./settings.ts";
 
-export const knobs: Record<string, number> = {};
-export const knob = (name: string, value: number): number => knobs[name] ?? value;
+/** Easy proofs are over within this many lemmas, and blocking side states only delays them. */
+const PLAIN_LEMMAS = 8;
 
 export type Outcome =
   /** The lemmas of this level and above are inductive. */
@@ -18,11 +20,12 @@ export type Outcome =
 
 /** The state of one IC3 run. */
 export class Search {
-  /** The highest frame. */
+  /** The highest frame. No run fails that closes fewer than `top - 1` cycles. */
   top: number = 1;
   private readonly queue: ObligationQueue = new ObligationQueue();
+  private learned: number = 0;
 
-  constructor(private readonly sites: readonly Site[], private readonly effort: Effort) {}
+  constructor(private readonly sites: readonly Site[], private readonly settings: Settings) {}
 
   /** Works off one obligation, or looks for the next; `undefined` while there is more to do. */
   *advance(): Task<Outcome | undefined> {
@@ -38,37 +41,40 @@ export class Search {
   }
 
   private *block(obligation: Obligation, level: number): Task<Outcome | undefined> {
-    const { site, cube } = obligation;
+    const { site, cube } = obligation, { frames } = site;
     if (site.index === 0) return { kind: "path", start: obligation };
-    let blockedTo = site.frames.covering(cube, level)?.level;
-    if (
-      blockedTo === undefined && knob("ISB", 1) && obligation.attempts > 0 &&
-      !(yield* site.frames.allows(level, cube))
-    ) blockedTo = level;
-    if (blockedTo === undefined) {
+    let blockedTo = frames.covering(cube, level)?.level;
+    // Lemmas about words can exclude a cube without sharing a literal with it.
+    if (!blockedTo && obligation.attempts > 0 && !(yield* frames.allows(level, cube))) {
+      blockedTo = level;
+    }
+    if (!blockedTo) {
       obligation.attempts++;
-      stats.obligations++;
-      stats.lifted += cube.length;
       const result = yield* entry(site, cube, level);
       if (result instanceof Edge) {
         const { source, delay } = result, successor = { edge: result, obligation };
+        const predecessor = { site: source, cube: source.frames.lift(), successor, attempts: 0 };
         this.queue.push(obligation, level);
-        this.queue.push(
-          { site: source, cube: source.frames.lift(), successor, attempts: 0 },
-          level - delay,
-        );
+        this.queue.push(predecessor, level - delay);
         return undefined;
       }
-      const tries = Math.max(
-        obligation.successor?.obligation.attempts ?? 0,
-        obligation.successor?.obligation.successor?.obligation.attempts ?? 0,
-      );
-      const effort = tries < knob("DYN", 0) ? { ...this.effort, ctgs: 0 } : this.effort;
-      blockedTo = yield* learn(site, result, level, this.top, effort);
+      blockedTo = yield* learn(site, result, level, this.effortFor(obligation));
+      this.learned++;
     }
     // It has to be blocked in every frame, and trying now finds failures deeper than the frames.
-    if (blockedTo < this.top + knob("KEEP", 0)) this.queue.push(obligation, blockedTo + 1);
+    if (blockedTo < this.top || this.settings.keepsObligations) {
+      this.queue.push(obligation, blockedTo + 1);
+    }
     return undefined;
+  }
+
+  /** More effort where the search is stuck (Su et al., "Extended CTG Generalization", 2025). */
+  private effortFor({ successor }: Obligation): Effort {
+    const { ctgs, ctgsAfter, patience } = this.settings;
+    const next = successor?.obligation;
+    const attempts = Math.max(next?.attempts ?? 0, next?.successor?.obligation.attempts ?? 0);
+    const isStuck = attempts >= ctgsAfter && this.learned >= PLAIN_LEMMAS;
+    return { ctgs: isStuck ? ctgs : 0, patience, top: this.top };
   }
 
   private *propagate(): Task<Outcome | undefined> {
@@ -77,7 +83,6 @@ export class Search {
         const lemmas = site.frames.lemmas[level] ?? [];
         for (const lemma of lemmas.toSorted((a, b) => a.cube.length - b.cube.length)) {
           if (lemma.level !== level) continue;
-          stats.push++;
           const result = yield* entry(site, lemma.cube, level + 1);
           if (!(result instanceof Edge)) site.frames.add(result, level + 1);
         }

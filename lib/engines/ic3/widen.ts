@@ -1,90 +1,127 @@
-// Lifts a lemma from bits to words. Left to itself, IC3 learns "x is 50 here" as 32 lemmas with one
-// bit each, and "x equals y" as 64. When a word's bits keep turning up, the bits of a new lemma are
-// replaced by a comparison that covers them and their like, if the lemma still holds.
+// Lifts a lemma from details of a word to the word. Left to itself, IC3 learns "x is 50 here" as one
+// lemma for each bit, or for each other value, and "x equals y" likewise. When details of a word keep
+// turning up, those of a new lemma are replaced by comparisons that cover them and their like.
 
-import { type Bits, type Literal, numberOf } from "../../circuit/aig.ts";
+import { type Literal, numberOf } from "../../circuit/aig.ts";
 import type { Task } from "../../support/task.ts";
-import { constant, ne, ult } from "../../term/build.ts";
+import { bitLength } from "../../term/bits.ts";
+import { constant, isConstant, ne, ult } from "../../term/build.ts";
 import type { Term } from "../../term/term.ts";
 import { type Cube, toCube } from "./cube.ts";
-import { entry } from "./generalize.ts";
+import { entry } from "./entry.ts";
 import { Edge, type Site } from "./graph.ts";
 
-/** Narrower words cost few lemmas anyway. */
-const MIN_WIDTH = 5;
+/** Narrower words, and those with fewer listed values, cost few lemmas anyway. */
+const MIN_WIDTH = 5, MIN_LISTED = 13;
+/** A word is left alone until lemmas have had this many of its details. */
+const MIN_DETAILS = 3;
+/** The most values to list for a word. */
+const MAX_VALUES = 8;
 /** A word without credit is tried again after this many lemmas. */
 const RETRY = 8;
 
+/** What a literal says of a word: whether it has a certain bit, or equals a certain constant. */
+interface Detail {
+  readonly literal: Literal;
+  readonly word: Term;
+  readonly about: number | Term;
+  readonly holds: boolean;
+}
+
+function detailOf({ place }: Site, literal: Literal): Detail {
+  const { word, bit, sign } = place.atoms.get(literal >> 1)!;
+  const holds = (literal & 1) === sign;
+  return word.op === "eq" && isConstant(word.args[1])
+    ? { literal, word: word.args[0], about: word.args[1], holds }
+    : { literal, word, about: bit, holds };
+}
+
 /** A cube that takes in `cube` and that no step enters at `level` either. */
 export function* widen(site: Site, cube: Cube, level: number): Task<Cube> {
-  const bitsOf = Map.groupBy(cube, (literal) => site.place.atoms.get(literal >> 1)!.word);
-  const words = [...bitsOf.keys()].filter(({ width }) => width >= MIN_WIDTH);
-  for (const word of words) {
-    const record = site.widenings.get(word) ?? { seen: 0, credit: 2 };
+  for (const word of new Set(cube.map((literal) => detailOf(site, literal).word))) {
+    const details = cube.map((literal) => detailOf(site, literal));
+    const own = details.filter((detail) => detail.word === word);
+    const others = details.filter((detail) => detail.word !== word);
+    const isNarrow = own.some(({ about, holds }) => holds || typeof about === "number");
+    const hasManyValues = word.width >= MIN_WIDTH && site.place.valueCount(word) >= MIN_LISTED;
+    if (!hasManyValues || !isNarrow) continue;
+    const record = site.widenings.get(word) ?? { seen: new Set(), tries: 0, credit: 2 };
     site.widenings.set(word, record);
-    const own = bitsOf.get(word)!.filter((literal) => cube.includes(literal));
-    if (own.length === 0 || ++record.seen === 1) continue;
-    if (record.credit <= 0 && record.seen % RETRY !== 0) continue;
-    const rest = cube.filter((literal) => !own.includes(literal));
-    const wider = (yield* asDifference(site, rest, own, level)) ??
-      (yield* asComparison(site, rest, own, level));
+    for (const { about } of own) record.seen.add(about);
+    if (record.seen.size < MIN_DETAILS) continue;
+    if (record.credit <= 0 && ++record.tries % RETRY !== 0) continue;
+    const wider = (yield* asDifference(site, own, others, level)) ??
+      (yield* asComparison(site, own, others.map(({ literal }) => literal), level));
     record.credit = wider ? Math.max(0, record.credit) + 2 : record.credit - 1;
     cube = wider ?? cube;
   }
   return cube;
 }
 
-/** The part of `rest` and `condition` that no step enters, if there is one. */
-function* blocked(site: Site, rest: Cube, condition: Term, level: number): Task<Cube | undefined> {
+/** `cube` with one more condition, if that can be an atom. */
+function extended(site: Site, cube: Cube, condition: Term): Cube | undefined {
   const literal = site.place.atomFor(condition);
-  if (literal === undefined || rest.includes(literal ^ 1)) return undefined;
-  const result = yield* entry(site, toCube(new Set([...rest, literal])), level);
+  if (literal === undefined || cube.includes(literal) || cube.includes(literal ^ 1)) {
+    return undefined;
+  }
+  return toCube([...cube, literal]);
+}
+
+/** The part of `cube` that no step enters, if there is one. */
+function* blocked(site: Site, cube: Cube | undefined, level: number): Task<Cube | undefined> {
+  const result = cube && (yield* entry(site, cube, level));
   return result instanceof Edge ? undefined : result;
 }
 
-/** A bit that is set in one word and clear in another may stand for the words being different. */
-function* asDifference(site: Site, rest: Cube, own: Bits, level: number): Task<Cube | undefined> {
-  const atomOf = (literal: Literal) => site.place.atoms.get(literal >> 1)!;
-  for (const literal of own) {
-    const { word, bit } = atomOf(literal);
-    const partner = rest.find((other) =>
-      atomOf(other).bit === bit && atomOf(other).word.width === word.width && (other ^ literal) & 1
-    );
-    if (partner === undefined) continue;
-    const other = atomOf(partner).word;
-    return yield* blocked(
-      site,
-      rest.filter((l) => atomOf(l).word !== other),
-      ne(word, other),
-      level,
-    );
-  }
-  return undefined;
+/** A detail that holds of one word and not of another may stand for the words being different. */
+function* asDifference(
+  site: Site,
+  own: readonly Detail[],
+  others: readonly Detail[],
+  level: number,
+): Task<Cube | undefined> {
+  const { word } = own[0];
+  const partner = others.find((other) =>
+    other.word.width === word.width &&
+    own.some(({ about, holds }) => about === other.about && holds !== other.holds)
+  );
+  if (!partner) return undefined;
+  const rest = others.filter((other) => other.word !== partner.word).map(({ literal }) => literal);
+  return yield* blocked(site, extended(site, rest, ne(word, partner.word)), level);
 }
 
-/** The bits `own` may stand for the word not having its one value, or for its being large. */
-function* asComparison(site: Site, rest: Cube, own: Bits, level: number): Task<Cube | undefined> {
-  const { place } = site, { word } = place.atoms.get(own[0] >> 1)!;
-  const bits = Array.from({ length: word.width }, (_, bit) => place.literal(word, bit));
-  const witness = yield* entry(site, rest, level, bits);
-  if (!(witness instanceof Edge)) return witness;
-  const isSet = (bit: Literal): boolean => witness.source.frames.holds(witness.before(bit));
-  if (own.every(isSet)) return undefined;
-  const value = numberOf(bits, isSet);
-  const single = yield* blocked(site, rest, ne(word, constant(value, word.width)), level);
-  if (single) return single;
-  // The least value that the cube allows, and then lower bounds while they hold.
-  const least = numberOf(bits, (bit) => own.includes(bit));
+/** The details `own` may stand for the word having none of a few values, or for its being large. */
+function* asComparison(
+  site: Site,
+  own: readonly Detail[],
+  rest: Cube,
+  level: number,
+): Task<Cube | undefined> {
+  const { word } = own[0];
+  const fits = (value: bigint): boolean =>
+    own.every(({ about, holds }) =>
+      holds ===
+        (typeof about === "number" ? (value >> BigInt(about) & 1n) === 1n : value === about.value)
+    );
+  let candidate: Cube | undefined = rest, greatest = 0n;
+  for (let count = 0; candidate && count <= MAX_VALUES; count++) {
+    const result: Edge | Cube = yield* entry(site, candidate, level, word);
+    if (!(result instanceof Edge)) return result;
+    const value = numberOf(result.bitsBefore(word), (bit) => result.source.frames.holds(bit));
+    if (value > greatest) greatest = value;
+    candidate = fits(value)
+      ? undefined
+      : extended(site, candidate, ne(word, constant(value, word.width)));
+  }
+  // Bisects for the lowest bit from which the word has none set.
+  const set = own.flatMap(({ about, holds }) => holds && typeof about === "number" ? [about] : []);
   let best: Cube | undefined;
-  for (let low = value, high = least; low < high;) {
-    const bound = best
-      ? 1n << BigInt((low.toString(2).length + high.toString(2).length >> 1) - 1)
-      : high;
-    if (best && (bound <= low || bound >= high)) break;
-    const above = yield* blocked(site, rest, ult(constant(bound - 1n, word.width), word), level);
-    if (above) [best, high] = [above, bound];
-    else if (best) low = 2n * bound - 1n;
-    else break;
+  for (let low = bitLength(greatest), high = Math.max(...set), bit = high; low <= high;) {
+    const isLarge = ult(constant((1n << BigInt(bit)) - 1n, word.width), word);
+    const result = yield* blocked(site, extended(site, rest, isLarge), level);
+    if (result) [best, high] = [result, bit - 1];
+    else low = bit + 1;
+    bit = (low + high) >> 1;
   }
   return best;
 }
