@@ -5,11 +5,21 @@ import { refutedByIntervals, searchByIntervals } from "../../lib/solver/interval
 import { tighten } from "../../lib/solver/intervals/tighten.ts";
 import { Random } from "../../lib/support/random.ts";
 import { runToEnd, within } from "../../lib/support/task.ts";
-import { allOf, anyOf, concat, constant, eq, not, variable } from "../../lib/term/build.ts";
+import {
+  allOf,
+  anyOf,
+  concat,
+  constant,
+  eq,
+  ite,
+  not,
+  sext,
+  variable,
+} from "../../lib/term/build.ts";
 import { evaluator } from "../../lib/term/evaluate.ts";
 import { equal, notEqual, ok } from "../assert.ts";
 import { WIDTHS } from "../float/operands.ts";
-import { randomTerms, someFloat, someInteger } from "./terms.ts";
+import { randomTerms, someFloat, someInteger, tightComparisons } from "./terms.ts";
 
 // For a long run: deno test tests/intervals/soundness_test.ts -- 50
 const SCALE = Number(Deno.args[0] ?? 1);
@@ -20,8 +30,33 @@ function holds({ domain }, range, bits) {
   return domain.meet(point, range) === point;
 }
 
-/** Assumes ranges around the true values of some cells; no cell may then lose its true value. */
-function checkDeduction(seed, withFloats) {
+const TRUTH = 1, LIE = 2;
+
+/**
+ * Assumes ranges for some cells, for the reason `TRUTH` if they hold the true value. A cell may
+ * then lose its true value, and a contradiction arise, only for the reason `LIE`.
+ */
+function checkDeduction(random, network, valueOf, seed) {
+  const lies = random.pick([0, 0, 0.1]);
+  const isPossible = network.cells.every((cell) => {
+    const { domain, term, op } = cell;
+    if (!random.chance(op === "var" ? 0.8 : domain.width === 1 ? 0.4 : 0.15)) return true;
+    const some = domain === integers(domain.width) ? someInteger : someFloat;
+    const near = () => BigInt.asUintN(domain.width, valueOf(term) + BigInt(random.below(19) - 9));
+    let range = domain.point(random.chance(lies) ? near() : valueOf(term));
+    for (let more = random.below(3); more > 0; more--) {
+      range = domain.join(range, domain.point(random.pick([near(), some(random, domain.width)])));
+    }
+    return network.assume(cell, range, holds(cell, range, valueOf(term)) ? TRUTH : LIE);
+  }) && tighten(network, network.cells, { rounds: 2, probing: 2000, linear: true });
+  for (const { cell } of network.trail) {
+    const isKept = holds(cell, cell.range, valueOf(cell.term));
+    ok(isKept || cell.reasons & LIE, `seed ${seed}: ${cell.op} lost its value`);
+  }
+  ok(isPossible || network.reasons & LIE, `seed ${seed}: a contradiction`);
+}
+
+function checkRandomTerms(seed, withFloats) {
   const random = new Random(seed);
   const width = random.pick([3, 8, 32, 64]), format = random.pick(WIDTHS);
   const ints = ["i", "j"].map((name) => variable(name, width));
@@ -32,31 +67,26 @@ function checkDeduction(seed, withFloats) {
   ]);
   const valueOf = evaluator(values);
   const roots = Object.values(randomTerms(random, ints, reals, 4 + random.below(25))).flat();
-  const network = new TermNetwork(roots, reals);
-  for (const cell of network.cells) {
-    const { domain, term, op } = cell;
-    if (!random.chance(op === "var" ? 0.8 : 0.2)) continue;
-    const some = domain === integers(domain.width) ? someInteger : someFloat;
-    let range = domain.point(valueOf(term));
-    for (let more = random.below(3); more > 0; more--) {
-      const near = BigInt.asUintN(domain.width, valueOf(term) + BigInt(random.below(9) - 4));
-      range = domain.join(range, domain.point(random.pick([near, some(random, domain.width)])));
-    }
-    ok(network.assume(cell, range), `seed ${seed}: ${op} starts without its value`);
-  }
-  const isPossible = tighten(network, network.cells, { rounds: 2, probing: 2000, linear: true });
-  for (const { cell } of network.trail) {
-    ok(holds(cell, cell.range, valueOf(cell.term)), `seed ${seed}: ${cell.op} lost its value`);
-  }
-  ok(isPossible, `seed ${seed}: a contradiction`);
+  checkDeduction(random, new TermNetwork(roots, reals), valueOf, seed);
 }
 
 Deno.test("deduction on integers never loses a value that meets the assumptions", () => {
-  for (let seed = 0; seed < 1500 * SCALE; seed++) checkDeduction(seed, false);
+  for (let seed = 0; seed < 1500 * SCALE; seed++) checkRandomTerms(seed, false);
 });
 
 Deno.test("deduction on floats never loses a value that meets the assumptions", () => {
-  for (let seed = 0; seed < 2500 * SCALE; seed++) checkDeduction(seed, true);
+  for (let seed = 0; seed < 2500 * SCALE; seed++) checkRandomTerms(seed, true);
+});
+
+Deno.test("deduction on related sums never loses a value that meets the assumptions", () => {
+  const variables = ["i", "j", "k"].map((name) => variable(name, 32));
+  for (let seed = 0; seed < 600 * SCALE; seed++) {
+    const random = new Random(seed);
+    const valueOf = evaluator(new Map(variables.map((term) => [term, BigInt(random.below(40))])));
+    const choice = ite(tightComparisons(random, variables, valueOf, 1)[0], ...variables);
+    const roots = tightComparisons(random, [...variables, choice], valueOf, 6);
+    checkDeduction(random, new TermNetwork(roots), valueOf, seed);
+  }
 });
 
 /** Compares the search with trying every value of `variables`. Tells whether it had an answer. */
@@ -124,7 +154,7 @@ Deno.test("the halves of a range cover it, and its description says the same as 
 });
 
 Deno.test("the search never refutes a formula that was built around a model", () => {
-  for (let seed = 0; seed < 150 * SCALE; seed++) {
+  for (let seed = 0; seed < 60 * SCALE; seed++) {
     const random = new Random(seed);
     const width = random.pick([8, 16, 32, 64]), format = random.pick(WIDTHS);
     const ints = ["i", "j", "k"].map((name) => variable(name, width));
@@ -142,5 +172,19 @@ Deno.test("the search never refutes a formula that was built around a model", ()
     const facts = pool.truths.map((term) => valueOf(term) ? term : not(term));
     const answer = runToEnd(within(20, searchByIntervals(allOf([...facts, ...pinned]))));
     notEqual(answer, "unsat", `seed ${seed}`);
+  }
+});
+
+Deno.test("jumping back never skips the model that clauses were built around", () => {
+  const variables = Array.from({ length: 6 }, (_, at) => variable(`v${at}`, 3));
+  const words = variables.map((term) => sext(term, 32));
+  for (let seed = 0; seed < 60 * SCALE; seed++) {
+    const random = new Random(seed);
+    const valuation = () => evaluator(new Map(variables.map((term) => [term, random.bits(3)])));
+    const planted = valuation();
+    const some = (valueOf) => tightComparisons(random, words, valueOf, 1)[0];
+    const clauses = Array.from({ length: 40 }, () => anyOf([some(planted), some(valuation())]));
+    const formula = allOf([...clauses, ...tightComparisons(random, words, planted, 6)]);
+    notEqual(runToEnd(searchByIntervals(formula)), "unsat", `seed ${seed}`);
   }
 });

@@ -86,3 +86,15 @@ export function randomTerms(random, integers, floats, count) {
   }
   return pool;
 }
+
+/** Comparisons of weighted sums of `variables`, each true of `valueOf` with little to spare. */
+export function tightComparisons(random, variables, valueOf, count) {
+  const { width } = variables[0];
+  const number = (value) => b.constant(value, width);
+  const part = () => b.mul(random.pick(variables), number(random.pick([-2, -1, 1, 1, 3])));
+  return Array.from({ length: count }, () => {
+    const [left, right] = [b.add(part(), part()), part()];
+    const shifted = b.add(right, number(valueOf(left) - valueOf(right) + BigInt(random.below(3))));
+    return b.sle(left, shifted);
+  });
+}
