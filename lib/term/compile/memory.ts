@@ -7,19 +7,26 @@ import { fromWord, type Word } from "./word.ts";
 
 const PAGE_BITS = 6;
 const PAGE_SIZE = 1 << PAGE_BITS;
-/** Pages below this number are found in a list, the others in a map. */
-const NEAR_PAGES = 1 << 16;
+/** Pages come in books, so that a copy of a large memory starts with a short list. */
+const BOOK_BITS = 7;
+const BOOK_SIZE = 1 << BOOK_BITS;
+/** Cells below this index are found through books, the others through a map of pages. */
+const NEAR_CELLS = 1 << 26;
 /** A splice of more cells than this is recorded, and copied page by page when it is read. */
 const EAGER_CELLS = 256n;
 
-/** An array within a step. An index is an unsigned integer: a BigInt above 32 bits. */
+/** An array within a step. Its indices are unsigned, and equal ones have the same type. */
 export type Cells = Memory | Stored | Spliced;
 
-interface Page {
-  readonly cells: Word[];
+/** A page of cells, or a book of pages. */
+interface Part<T> {
+  readonly items: T[];
   /** The memory that may write here without copying first has the same token. */
   readonly owner: object;
 }
+
+type Page = Part<Word>;
+type Book = Part<Page | undefined>;
 
 /** `count` cells from `start` on that equal those of `source` from `from` on. */
 interface Window {
@@ -30,7 +37,7 @@ interface Window {
 }
 
 export class Memory {
-  #near: (Page | undefined)[] = [];
+  #books: (Book | undefined)[] = [];
   #far: Map<number | bigint, Page> | undefined = undefined;
   /** What lies under absent pages, oldest first; under them all lies `rest`. */
   #windows: readonly Window[] = [];
@@ -39,26 +46,31 @@ export class Memory {
   constructor(readonly rest: Word, readonly indexWidth: number) {}
 
   get(index: Word): Word {
-    const at = Number(index);
-    const page = at < NEAR_PAGES * PAGE_SIZE
-      ? this.#near[at >> PAGE_BITS]
-      : this.#far?.get(pageNumber(index));
-    if (page !== undefined) return page.cells[offsetOf(index, at)];
-    if (this.#windows.length === 0) return this.rest;
-    return this.#ownPage(pageNumber(index)).cells[offsetOf(index, at)];
+    if (typeof index === "number" && index < NEAR_CELLS) {
+      const page = this.#nearPage(index >> PAGE_BITS);
+      if (page !== undefined) return page.items[index & (PAGE_SIZE - 1)];
+    }
+    const number = pageNumber(index);
+    const page = this.#page(number) ??
+      (this.#windows.length > 0 ? this.#ownPage(number) : undefined);
+    return page ? page.items[offsetOf(index)] : this.rest;
   }
 
   set(index: Word, value: Word): void {
-    const at = Number(index);
-    let page = at < NEAR_PAGES * PAGE_SIZE ? this.#near[at >> PAGE_BITS] : undefined;
-    if (page === undefined || page.owner !== this.#token) page = this.#ownPage(pageNumber(index));
-    page.cells[offsetOf(index, at)] = value;
+    if (typeof index === "number" && index < NEAR_CELLS) {
+      const page = this.#nearPage(index >> PAGE_BITS);
+      if (page !== undefined && page.owner === this.#token) {
+        page.items[index & (PAGE_SIZE - 1)] = value;
+        return;
+      }
+    }
+    this.#ownPage(pageNumber(index)).items[offsetOf(index)] = value;
   }
 
   /** An independent array with the same contents, at the cost of its page table. */
   copy(): Memory {
     const twin = new Memory(this.rest, this.indexWidth);
-    twin.#near = this.#near.slice();
+    twin.#books = this.#books.slice();
     twin.#far = this.#far && new Map(this.#far);
     twin.#windows = this.#windows;
     this.#token = {};
@@ -95,7 +107,7 @@ export class Memory {
 
   /** At least the number of cells that `toValue` has to list. */
   extent(): number {
-    const paged = (this.#near.filter(Boolean).length + (this.#far?.size ?? 0)) * PAGE_SIZE;
+    const paged = this.#pageNumbers().length * PAGE_SIZE;
     return this.#windows.reduce((sum, { count, source }) => {
       return sum + (source.rest === this.rest ? source.extent() : Number(count));
     }, paged);
@@ -115,9 +127,7 @@ export class Memory {
 
   *#pagedIndices(): Generator<bigint> {
     const size = BigInt(Math.min(PAGE_SIZE, 2 ** this.indexWidth));
-    const numbers: Word[] = [...this.#far?.keys() ?? []];
-    this.#near.forEach((page, number) => page && numbers.push(number));
-    for (const number of numbers) {
+    for (const number of this.#pageNumbers()) {
       const first = BigInt(number) << BigInt(PAGE_BITS);
       for (let k = 0n; k < size; k++) yield first + k;
     }
@@ -136,15 +146,35 @@ export class Memory {
     return this.rest;
   }
 
+  #pageNumbers(): Word[] {
+    const numbers: Word[] = [...this.#far?.keys() ?? []];
+    this.#books.forEach((book, b) => {
+      book?.items.forEach((page, k) => page && numbers.push(b * BOOK_SIZE + k));
+    });
+    return numbers;
+  }
+
+  #nearPage(number: number): Page | undefined {
+    const books = this.#books, at = number >> BOOK_BITS;
+    return at < books.length ? books[at]?.items[number & (BOOK_SIZE - 1)] : undefined;
+  }
+
+  #page(number: Word): Page | undefined {
+    return isNear(number) ? this.#nearPage(number) : this.#far?.get(number);
+  }
+
   #ownPage(number: Word): Page {
-    const near = typeof number === "number" && number < NEAR_PAGES;
-    const old = near ? this.#near[number] : this.#far?.get(number);
-    if (old?.owner === this.#token) return old;
-    const page = { cells: old?.cells.slice() ?? this.#blankPage(number), owner: this.#token };
-    if (near) {
-      while (this.#near.length < number) this.#near.push(undefined);
-      this.#near[number] = page;
-    } else (this.#far ??= new Map()).set(number, page);
+    const old = this.#page(number), owner = this.#token;
+    if (old?.owner === owner) return old;
+    const page = { items: old?.items.slice() ?? this.#blankPage(number), owner };
+    if (!isNear(number)) {
+      (this.#far ??= new Map()).set(number, page);
+      return page;
+    }
+    const books = this.#books, at = number >> BOOK_BITS;
+    while (books.length <= at) books.push(undefined);
+    if (books[at]?.owner !== owner) books[at] = { items: books[at]?.items.slice() ?? [], owner };
+    books[at].items[number & (BOOK_SIZE - 1)] = page;
     return page;
   }
 
@@ -170,9 +200,12 @@ function pageNumber(index: Word): Word {
   return BigInt(index) >> BigInt(PAGE_BITS);
 }
 
-function offsetOf(index: Word, asNumber: number): number {
-  if (asNumber <= Number.MAX_SAFE_INTEGER) return asNumber & (PAGE_SIZE - 1);
-  return Number(BigInt.asUintN(PAGE_BITS, BigInt(index)));
+function isNear(page: Word): page is number {
+  return typeof page === "number" && page < NEAR_CELLS / PAGE_SIZE;
+}
+
+function offsetOf(index: Word): number {
+  return typeof index === "number" ? index & (PAGE_SIZE - 1) : Number(index % BigInt(PAGE_SIZE));
 }
 
 /** `base` with one cell changed. */

@@ -70,7 +70,7 @@ export function wordTemplate(term: Term): Template | undefined {
     case "saddo":
       return (a, b) =>
         from === 32 || from === 64
-          ? `((${a}^${cut(`${a}+${b}`, from)})&~(${a}^${b}))<${zero}?1:0`
+          ? `((${a}^${cut(`${a}+${b}`, from)})&(${b}^${cut(`${a}+${b}`, from)}))<${zero}?1:0`
           : outsideSigned(`${s(a)}+${s(b)}`);
     case "ssubo":
       return (a, b) =>

@@ -2,14 +2,14 @@
 // its word and its value as a float; only those that are used become code, so a chain of float
 // operations never passes through bit patterns.
 
-import { applyOp } from "../evaluate.ts";
+import { applyOp, isFloatOp } from "../evaluate.ts";
 import type { Term } from "../term.ts";
 import { postOrder } from "../walk.ts";
 import { applyEdits, type Cells, detach, load, Memory, Spliced, Stored } from "./memory.ts";
 import { floatReaderTemplate, floatTemplate, isNative, wordTemplate } from "./operations.ts";
 import type { Registers } from "./registers.ts";
 import { type Node, schedule, type Template } from "./schedule.ts";
-import { fromWord, literal, toWord, unsigned, type Word } from "./word.ts";
+import { asIndex, fromWord, literal, toWord, type Word } from "./word.ts";
 
 const scratch = new ArrayBuffer(8);
 const [int, float] = [new Int32Array(scratch), new Float32Array(scratch)];
@@ -31,6 +31,16 @@ export function plain(args: readonly Node[], code: Template): Node {
   return { kind: "plain", args, code };
 }
 
+/** Those of `terms`, which are in post-order, whose value as a native float may be needed. */
+function floatsAmong(terms: readonly Term[]): Set<Term> {
+  const floats = new Set<Term>();
+  for (const term of terms.toReversed()) {
+    if (!isFloatOp(term.op) && !(term.op === "ite" && floats.has(term))) continue;
+    for (const arg of term.args) if (isNative(arg.width)) floats.add(arg);
+  }
+  return floats;
+}
+
 /** The nodes for a set of terms, and the way to make a function of them. */
 export class Translation {
   readonly #words: Map<Term, Node> = new Map();
@@ -40,7 +50,8 @@ export class Translation {
   readonly #objects: unknown[] = [];
 
   constructor(readonly registers: Registers, roots: readonly Term[]) {
-    for (const term of postOrder(roots)) {
+    const terms = postOrder(roots), readAsFloats = floatsAmong(terms);
+    for (const term of terms) {
       if (term.indexWidth > 0) {
         const table = this.#table(term);
         if (table) this.#tables.set(term, table);
@@ -49,7 +60,7 @@ export class Translation {
       }
       const computed = this.#floatOperation(term);
       this.#words.set(term, this.#word(term, computed));
-      if (isNative(term.width)) this.#floats.set(term, computed ?? this.#asFloat(term));
+      if (readAsFloats.has(term)) this.#floats.set(term, computed ?? this.#asFloat(term));
     }
   }
 
@@ -96,7 +107,7 @@ export class Translation {
 
   #array(term: Term): Node {
     const { op, indexWidth } = term;
-    const index = (code: string): string => unsigned(code, indexWidth);
+    const index = (code: string): string => asIndex(code, indexWidth);
     if (op === "var") return this.#variable(term);
     if (op === "ite") return this.#choice(term);
     const nodes = this.#args(term);
@@ -133,7 +144,7 @@ export class Translation {
     if (op === "ite") return this.#choice(term);
     const nodes = this.#args(term);
     if (op === "select") {
-      const index = (code: string): string => unsigned(code, args[1].width);
+      const index = (code: string): string => asIndex(code, args[1].width);
       const direct = args[0].op === "var" || this.#tables.has(args[0]);
       return plain(nodes, (a, i) => direct ? `${a}.get(${index(i)})` : `load(${a},${index(i)})`);
     }

@@ -49,8 +49,20 @@ export function signed(code: string, width: number): string {
   return width < 32 ? `(${code}<<${32 - width}>>${32 - width})` : `BigInt.asIntN(${width},${code})`;
 }
 
+/** Source for the low 32 bits of a BigInt, by way of scratch memory: `Number` is ten times slower. */
+function lowHalf(code: string): string {
+  return `(long[0]=${code},int[0])`;
+}
+
 /** Source that turns the integer `code`, of the type that `from` bits have, into a word. */
 export function convert(code: string, from: number, to: number): string {
   if (from <= NARROW) return cut(to <= NARROW ? code : `BigInt(${code})`, to);
-  return cut(to <= NARROW ? `Number(BigInt.asIntN(32,${code}))` : code, to);
+  return cut(to <= NARROW ? lowHalf(code) : code, to);
+}
+
+/** Source for the word `code` as an index: a `number` where that is cheap, which is nearly always. */
+export function asIndex(code: string, width: number): string {
+  if (width <= NARROW) return unsigned(code, width);
+  const small = `${code}>=0n&&${code}<${2 ** 31}n`;
+  return `(${small}?${lowHalf(code)}:${unsigned(code, width)})`;
 }
