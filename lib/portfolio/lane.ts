@@ -17,6 +17,8 @@ export interface LaneOptions {
   readonly signal: AbortSignal;
   readonly memoryMegabytes?: number;
   readonly onStatus: (engine: string, text: string) => void;
+  /** Called before each turn of an engine. */
+  readonly onSlice?: () => void;
 }
 
 /** An answer whose proof, if it is one, has been checked; or why there is none. */
@@ -99,7 +101,7 @@ export async function runLane(
   system: System,
   seats: readonly Seat[],
   board: Board,
-  { signal, memoryMegabytes, onStatus }: LaneOptions,
+  { signal, memoryMegabytes, onStatus, onSlice }: LaneOptions,
 ): Promise<LaneResult> {
   const runners = new Set(seats.map((seat) => new Runner(seat)));
   const memory = new MemoryWatch((memoryMegabytes ?? Infinity) * 2 ** 20);
@@ -113,6 +115,7 @@ export async function runLane(
     while (runners.size > 0 && !signal.aborted) {
       const runner = [...runners].reduce((a, b) => b.charged < a.charged ? b : a);
       const { engine, variant } = runner.seat;
+      onSlice?.();
       if (!runner.task) {
         await runner.start({
           system,

@@ -3,7 +3,7 @@
 
 import type { System } from "../encode/system.ts";
 import type { EngineChoice } from "../engines/table.ts";
-import { after } from "../support/timer.ts";
+
 import { pack, unpack } from "../term/pack.ts";
 import { type FromWorker, type News, SharedBoard, type ToWorker } from "./board.ts";
 import { type LaneResult, runLane, type Seat } from "./lane.ts";
@@ -98,11 +98,12 @@ export async function runPortfolio(system: System, options: PortfolioOptions): P
     }).catch(reject);
   };
   signal.addEventListener("abort", () => end(undefined));
-  const cancelTimer = after(HEAD_START_MILLISECONDS, startCrew);
+  const headStartEnd = performance.now() + HEAD_START_MILLISECONDS;
   const ownLane = runLane(system, own, board, {
     signal,
     memoryMegabytes: options.memoryMegabytes,
     onStatus: (engine, text) => options.onProgress?.({ engine, text }),
+    onSlice: () => performance.now() >= headStartEnd && startCrew(),
   });
   follow(ownLane);
   try {
@@ -115,7 +116,6 @@ export async function runPortfolio(system: System, options: PortfolioOptions): P
       : "the engines gave up";
     return { verdict: "unknown", reason, safeDepth: board.safeDepth };
   } finally {
-    cancelTimer();
     finished.abort();
     crew.stop();
     await ownLane.catch(() => {});

@@ -81,8 +81,16 @@ export function* firstOf<T>(
   }
 }
 
-/** Lets timers, signals and messages through, at a tenth of the cost of `setTimeout`. */
+const MILLISECONDS_BETWEEN_RESTS = 150;
+let lastRest: number = performance.now();
+
+/** Lets timers, signals and messages through, mostly at a tenth of the cost of `setTimeout`. */
 export function nextTurn(): Promise<void> {
+  // An event loop that always has a message ready looks at its timers only now and then.
+  if (performance.now() - lastRest > MILLISECONDS_BETWEEN_RESTS) {
+    lastRest = performance.now();
+    return new Promise((resolve) => setTimeout(resolve, 1));
+  }
   const { port1, port2 } = new MessageChannel();
   return new Promise((resolve) => {
     port1.onmessage = () => resolve(port1.close());
