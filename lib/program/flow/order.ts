@@ -35,6 +35,23 @@ export function predecessorsIn(order: readonly Node[]): Node[][] {
   return predecessors;
 }
 
+/**
+ * The nodes from which a run can come back to `head` without passing it, and `head`; `undefined` if
+ * no edge goes back to it. If the loop has a second way in, they include the graph's entry.
+ */
+export function loopOf(
+  head: Node,
+  predecessors: readonly (readonly Node[])[],
+): Set<Node> | undefined {
+  const isBack = ({ rank }: Node): boolean => rank >= head.rank;
+  if (!predecessors[head.rank].some(isBack)) return undefined;
+  const body = new Set(predecessors[head.rank].filter(isBack));
+  for (const node of body) {
+    if (node !== head) predecessors[node.rank].forEach((before) => body.add(before));
+  }
+  return body.add(head);
+}
+
 export interface Component<T> {
   readonly members: readonly T[];
   readonly cyclic: boolean;

@@ -7,7 +7,7 @@ import type { Term } from "../../term/term.ts";
 import { rewriter } from "../../term/walk.ts";
 import type { Node, Registry } from "../graph.ts";
 import { mapTerms, type Step, variableSetBy } from "../steps.ts";
-import { orderFrom, predecessorsIn } from "./order.ts";
+import { loopOf, orderFrom, predecessorsIn } from "./order.ts";
 import { Overlay } from "./overlay.ts";
 import { variablesIn } from "./variables.ts";
 
@@ -45,11 +45,9 @@ class Propagation {
 
   run(): void {
     for (const node of this.order) {
-      const isLoopHead = this.#predecessors[node.rank].some(({ rank }) => rank >= node.rank);
+      const body = loopOf(node, this.#predecessors), arriving = this.#arriving[node.rank];
       // With a second way into its loop, a head may be live though no forward edge to it is.
-      if (this.#arriving[node.rank].length === 0 && !isLoopHead) continue;
-      const body = isLoopHead ? this.#loopOf(node) : undefined,
-        arriving = this.#arriving[node.rank];
+      if (arriving.length === 0 && !body?.has(this.order[0])) continue;
       // Reaching the entry means that the loop has another way in; only the entry's facts hold there.
       if (body?.delete(this.order[0]) && arriving.length > 0) arriving.push(this.#afterEntry);
       this.#facts.open(this.#join(arriving, 0, arriving.length));
@@ -74,15 +72,6 @@ class Propagation {
     const middle = (from + to) >> 1;
     return this.#facts.tries
       .intersection(this.#join(states, from, middle), this.#join(states, middle, to), sameConstant);
-  }
-
-  /** The nodes from which a run can come back to `head` without passing it. */
-  #loopOf(head: Node): Set<Node> {
-    const body = new Set(this.#predecessors[head.rank].filter(({ rank }) => rank >= head.rank));
-    for (const node of body) {
-      if (node !== head) this.#predecessors[node.rank].forEach((before) => body.add(before));
-    }
-    return body.add(head);
   }
 
   #rewrite(node: Node): void {

@@ -111,10 +111,18 @@ class Tidying {
   #joinArms(node: Node): boolean {
     const [{ condition, target: yes }, { target: no }] = node.edges;
     const isArm = ({ steps, edges, rank }: Node): boolean =>
-      steps.length === 1 && edges.length === 1 && this.#entering[rank] === 1;
+      steps.length > 0 && edges.length === 1 && this.#entering[rank] === 1 &&
+      steps.every((step, i) =>
+        i === steps.length - 1 || (step.kind === "check" && step.check.kind !== "assert")
+      );
     if (!isArm(yes) || !isArm(no) || yes.edges[0].target !== no.edges[0].target) return false;
-    const [a] = yes.steps, [b] = no.steps;
+    const a = yes.steps.at(-1)!, b = no.steps.at(-1)!;
     if (a.kind !== "assign" || b.kind !== "assign" || a.variable !== b.variable) return false;
+    for (const { condition, target } of node.edges) {
+      for (const step of target.steps) {
+        if (step.kind === "check") node.steps.push({ ...step, fails: and(condition, step.fails) });
+      }
+    }
     node.assign(a.variable, ite(condition, a.value, b.value));
     this.#entering[node.jump(yes.edges[0].target).rank]--;
     this.#entering[yes.rank] = this.#entering[no.rank] = 0;

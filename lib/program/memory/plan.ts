@@ -103,6 +103,7 @@ export class Plan {
     const size = isKnown ? numbers.low * object.unit : Infinity;
     const other = this.#sizes.get(object) ?? size;
     this.#sizes.set(object, size < 2 ** 48 && size === other ? size : Infinity);
+    if (this.#creates.has(object)) this.repeated.add(object);
     this.#creates.set(object, step);
     this.#uses.set(object, new Map());
   }

@@ -30,6 +30,15 @@ void ok__break_and_continue_leave_scopes(void) {
   }
   assert(sum == 6);
 }
+void ok__short_loops_inside_a_loop(void) {
+  uint8_t crc = 0;
+  for (int n = 0; n < V(3); n++) {
+    crc ^= n + 1;
+    for (uint8_t bit = 0; bit < 8; bit++) crc = crc & 128 ? crc << 1 ^ 7 : crc << 1;
+    for (int i = 0; i < 2; i++) for (int j = 3; j > 0; j--) if (j == V(2)) break; else crc++;
+  }
+  assert(crc == 0x92);
+}
 void ok__switch_falls_through(void) {
   int r = 0;
   switch (V(2)) { case 1: r += 1; case 2: r += 2; case 3 ... 5: r += 4; break; default: r = 99; }
