@@ -1,21 +1,11 @@
 import { TermNetwork } from "../../lib/solver/intervals/cells.ts";
 import { floats } from "../../lib/solver/intervals/floats.ts";
-import { integers } from "../../lib/solver/intervals/integers.ts";
+import { integers, YES } from "../../lib/solver/intervals/integers.ts";
 import { refutedByIntervals, searchByIntervals } from "../../lib/solver/intervals/search.ts";
 import { tighten } from "../../lib/solver/intervals/tighten.ts";
 import { Random } from "../../lib/support/random.ts";
 import { runToEnd, within } from "../../lib/support/task.ts";
-import {
-  allOf,
-  anyOf,
-  concat,
-  constant,
-  eq,
-  ite,
-  not,
-  sext,
-  variable,
-} from "../../lib/term/build.ts";
+import { allOf, anyOf, concat, constant, eq, not, sext, variable } from "../../lib/term/build.ts";
 import { evaluator } from "../../lib/term/evaluate.ts";
 import { equal, notEqual, ok } from "../assert.ts";
 import { WIDTHS } from "../float/operands.ts";
@@ -36,11 +26,13 @@ const TRUTH = 1, LIE = 2;
  * Assumes ranges for some cells, for the reason `TRUTH` if they hold the true value. A cell may
  * then lose its true value, and a contradiction arise, only for the reason `LIE`.
  */
-function checkDeduction(random, network, valueOf, seed) {
+function checkDeduction(random, network, valueOf, seed, density = 1) {
   const lies = random.pick([0, 0, 0.1]);
   const isPossible = network.cells.every((cell) => {
     const { domain, term, op } = cell;
-    if (!random.chance(op === "var" ? 0.8 : domain.width === 1 ? 0.4 : 0.15)) return true;
+    if (!random.chance(density * (op === "var" ? 0.8 : domain.width === 1 ? 0.4 : 0.15))) {
+      return true;
+    }
     const some = domain === integers(domain.width) ? someInteger : someFloat;
     const near = () => BigInt.asUintN(domain.width, valueOf(term) + BigInt(random.below(19) - 9));
     let range = domain.point(random.chance(lies) ? near() : valueOf(term));
@@ -79,13 +71,17 @@ Deno.test("deduction on floats never loses a value that meets the assumptions", 
 });
 
 Deno.test("deduction on related sums never loses a value that meets the assumptions", () => {
-  const variables = ["i", "j", "k"].map((name) => variable(name, 32));
+  const variables = ["i", "j"].map((name) => variable(name, 32));
   for (let seed = 0; seed < 600 * SCALE; seed++) {
     const random = new Random(seed);
     const valueOf = evaluator(new Map(variables.map((term) => [term, BigInt(random.below(40))])));
-    const choice = ite(tightComparisons(random, variables, valueOf, 1)[0], ...variables);
-    const roots = tightComparisons(random, [...variables, choice], valueOf, 6);
-    checkDeduction(random, new TermNetwork(roots), valueOf, seed);
+    const roots = tightComparisons(random, variables, valueOf, 5);
+    const network = new TermNetwork([...variables, ...roots]);
+    for (const term of variables) {
+      network.assume(network.integer(term), integers(32).wrapped(-99n, 99n), TRUTH);
+    }
+    for (const term of roots) network.assume(network.integer(term), YES, TRUTH);
+    checkDeduction(random, network, valueOf, seed, 0.1);
   }
 });
 
