@@ -12,15 +12,7 @@ import { malformed, operandTerm, operandValue } from "./operands.ts";
 import { evaluatePure } from "./pure.ts";
 import { calleeKey } from "./survey.ts";
 import { Unsupported, type Value, valueOf } from "./value.ts";
-import {
-  allocate,
-  declare,
-  destroy,
-  hasMarkers,
-  load,
-  store,
-  updateAtomically,
-} from "./variables.ts";
+import { allocate, declare, load, store, updateAtomically } from "./variables.ts";
 import { nextArgument } from "./variadic.ts";
 
 /** The node where block `index` of `frame` starts. Its translation is put on the work list. */
@@ -33,13 +25,6 @@ export function nodeOfBlock(translation: Translation, frame: Frame, index: numbe
     cursor.attempt(() => new BlockTranslator(cursor, frame, index).run());
   });
   return node;
-}
-
-/** Ends the lives of the frame's locals, once all its blocks are translated. */
-export function leaveFrame(cursor: Cursor): void {
-  for (const [slot, local] of cursor.frame!.locals) {
-    if (!hasMarkers(cursor, slot)) destroy(cursor, local);
-  }
 }
 
 class BlockTranslator {

@@ -7,13 +7,12 @@ import { interpretationOf } from "../display.ts";
 import { Node, type Routine } from "../graph.ts";
 import { addressAt } from "../memory/address.ts";
 import type { VariableName } from "../program.ts";
-import { leaveFrame, nodeOfBlock } from "./blocks.ts";
 import { callBuiltIn, callErrorFunction } from "./built_ins.ts";
 import { Cursor, type Frame, type Local } from "./context.ts";
 import { addressOf, operandTerm, operandValue } from "./operands.ts";
 import { calleeKey, markedSlot } from "./survey.ts";
 import { asAddress, asTerm, leavesOf, Unsupported, type Value, valueOf } from "./value.ts";
-import { createScratch, destroy, markLife } from "./variables.ts";
+import { createScratch, destroy, leaveFrame, markLife } from "./variables.ts";
 import { packArguments } from "./variadic.ts";
 
 /** The file name that the models of the C library give themselves. */
@@ -183,7 +182,7 @@ function enterFrame(
   };
   // The work list is a stack, so this runs after all of the frame's blocks.
   translation.pending.push(() => leaveFrame(new Cursor(translation, frame.exit, position, frame)));
-  frame.entry.jump(nodeOfBlock(translation, frame, 0));
+  frame.entry.jump(translation.nodeOfBlock(translation, frame, 0));
   frame.exit.jump(after);
   return frame.entry;
 }

@@ -2,7 +2,7 @@
 
 import type { SourceType } from "../../llvm/debug.ts";
 import type { DataLayout } from "../../llvm/layout.ts";
-import type { FunctionSymbol, Module, ModuleSymbol, Type } from "../../llvm/module.ts";
+import type { FunctionSymbol, Instruction, Module, ModuleSymbol, Type } from "../../llvm/module.ts";
 import { FALSE, TRUE } from "../../term/build.ts";
 import { Term } from "../../term/term.ts";
 import type { Display } from "../display.ts";
@@ -46,6 +46,9 @@ export interface Translation {
   readonly addresses: Map<ModuleSymbol, Term>;
   readonly registers: Map<ModuleSymbol, Register>;
   readonly routines: Map<FunctionSymbol, Routine>;
+  /** Operands can be expressions, and calls lead to blocks: the two ways back up the layers. */
+  readonly evaluatePure: (cursor: Cursor, instruction: Instruction) => Value;
+  readonly nodeOfBlock: (translation: Translation, frame: Frame, index: number) => Node;
   /** Work that is put off, so that deep call chains need no deep stack. */
   readonly pending: (() => void)[];
 }

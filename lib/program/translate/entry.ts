@@ -10,11 +10,13 @@ import { type Display, interpretationOf } from "../display.ts";
 import { Node, type Registry, type Routine } from "../graph.ts";
 import { addressAt } from "../memory/address.ts";
 import type { MemoryObject } from "../memory/object.ts";
+import { nodeOfBlock } from "./blocks.ts";
 import { exitRun } from "./built_ins.ts";
 import { CallGraph } from "./call_graph.ts";
 import { type Argument, callDefined } from "./calls.ts";
 import { Cursor, type Translation } from "./context.ts";
 import { planInlining } from "./inlining.ts";
+import { evaluatePure } from "./pure.ts";
 import { stripCasts } from "./survey.ts";
 import { leavesOf, valueOf } from "./value.ts";
 import { create, storeTo } from "./variables.ts";
@@ -76,6 +78,8 @@ export function translate(
     addresses: new Map(),
     registers: new Map(),
     routines: new Map(),
+    evaluatePure,
+    nodeOfBlock,
     pending: [],
   };
   for (const symbol of module.symbols.values()) {

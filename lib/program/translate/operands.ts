@@ -15,7 +15,6 @@ import type { Registry } from "../graph.ts";
 import type { Datum } from "../memory/object.ts";
 import type { Position } from "../program.ts";
 import { Cursor, type Register, type Translation } from "./context.ts";
-import { evaluatePure } from "./pure.ts";
 import { isScalar } from "./survey.ts";
 import { asTerm, isAggregate, leavesOf, Unsupported, type Value, valueOf } from "./value.ts";
 
@@ -58,7 +57,7 @@ export function operandValue(cursor: Cursor, operand: Operand): Value {
       return parts.reduce((sum, next) => layout.bigEndian ? concat(sum, next) : concat(next, sum));
     }
     case "expression":
-      return evaluatePure(cursor, operand.instruction);
+      return cursor.translation.evaluatePure(cursor, operand.instruction);
     case "assembly":
       throw new Unsupported("inline assembly");
     case "foreign":

@@ -65,7 +65,7 @@ export function destroy(cursor: Cursor, local: Local): void {
 }
 
 /** Whether the life of the `alloca` in `slot` lies between markers. */
-export function hasMarkers(cursor: Cursor, slot: number): boolean {
+function hasMarkers(cursor: Cursor, slot: number): boolean {
   return cursor.frame!.instrumented && cursor.frame!.survey.marked.has(slot);
 }
 
@@ -105,6 +105,13 @@ export function allocate(cursor: Cursor, { result, subject, operands }: Instruct
   if (operands.length > 0 && declared) destroy(cursor, local);
   const count = operands[0] && resize(operandTerm(cursor, operands[0]), layout.pointerBits, false);
   create(cursor, object, count, local.pointer);
+}
+
+/** Ends the lives of the frame's locals, once all its blocks are translated. */
+export function leaveFrame(cursor: Cursor): void {
+  for (const [slot, local] of cursor.frame!.locals) {
+    if (!hasMarkers(cursor, slot)) destroy(cursor, local);
+  }
 }
 
 /** Starts or ends the life of the `alloca` in `slot`, at a marker. */
