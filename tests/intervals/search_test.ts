@@ -77,6 +77,12 @@ Deno.test("a comparison bounds another with nearly the same difference", () => {
   );
 });
 
+Deno.test("a remainder is below its divisor, and a fused square is not negative", () => {
+  const fails = (claim) => t.and(from(x, -1e6, 1e6), t.not(claim));
+  ok(refutedByIntervals(fails(t.float("flt", [apply("frem", x, real(360)), real(360)], 1))));
+  ok(refutedByIntervals(fails(t.float("fle", [real(1), apply("fma", x, x, real(1))], 1))));
+});
+
 Deno.test("long double is bounded too", () => {
   const wide = t.variable("wide", 80);
   ok(

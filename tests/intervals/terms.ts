@@ -95,6 +95,6 @@ export function tightComparisons(random, variables, valueOf, count) {
   return Array.from({ length: count }, () => {
     const [left, right] = [b.add(part(), part()), part()];
     const shifted = b.add(right, number(valueOf(left) - valueOf(right) + BigInt(random.below(3))));
-    return b.sle(left, shifted);
+    return random.chance(0.5) ? b.sle(left, shifted) : b.slt(left, b.add(shifted, number(1)));
   });
 }

@@ -13,6 +13,7 @@ export interface Slot {
   readonly domain: Domain<unknown>;
 }
 
+/** A range in the slot's domain, and all the values in it that occur, if they are few. */
 export interface Fact {
   readonly range: unknown;
   readonly constants: ReadonlySet<bigint> | undefined;

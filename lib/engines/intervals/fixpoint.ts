@@ -31,6 +31,7 @@ export interface Resolution {
   readonly favoured: ReadonlySet<Term>;
 }
 
+/** One analysis of a system at one resolution. */
 export class Fixpoint {
   /** For each location, by the values of the separated variables. */
   readonly #parts: Map<string, Part>[];

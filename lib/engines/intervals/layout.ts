@@ -24,6 +24,7 @@ function restricted(system: System, assumed: readonly Term[]): System {
   return { ...system, locations };
 }
 
+/** The slots of every location, and its step once that is asked for. */
 export class Layout {
   /** The system, with what is assumed as a part of every guard. */
   readonly system: System;

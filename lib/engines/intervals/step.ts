@@ -44,6 +44,7 @@ const CASE_DEPTH = 4;
 /** How often one transition is split into cases, at most. */
 const MOST_CASES = 256;
 
+/** The terms of one location as a network, which is reused for every box. */
 export class Step {
   readonly network: TermNetwork;
   /** For each slot, its variable, or all reads of its array. */

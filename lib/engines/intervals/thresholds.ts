@@ -20,6 +20,7 @@ function sorted(values: Iterable<number>): Float64Array {
   return Float64Array.from(new Set(values)).sort();
 }
 
+/** The numbers that matter to one system. */
 export class Landmarks {
   readonly #integers: Float64Array;
   readonly #floats: Float64Array;

@@ -1,11 +1,12 @@
 // The rules of bitwise operations, shifts and changes of width.
 
 import { bitLength, mask } from "../../term/bits.ts";
-import { product } from "./bounds.ts";
+import { product } from "./integer_bounds.ts";
 import { byHalves, confine, congruent, domainOf, modular } from "./integer_rules.ts";
 import { type Bounds, type IntegerRange, integers, max, min, type Reading } from "./integers.ts";
 import { type IntegerCell, type IntegerRule, union } from "./logic_rules.ts";
 
+/** Every bit of `a` flipped. */
 export function complement(a: IntegerCell): IntegerRule {
   const flip = (range: IntegerRange): IntegerRange | undefined =>
     modular(domainOf(a), ({ low, high }) => ({ low: ~high, high: ~low }), range, range);
@@ -18,6 +19,7 @@ function knownBits({ low, high }: Bounds): { all: bigint; any: bigint } {
   return { all: low & ~open, any: low | open };
 }
 
+/** Bounds from the leading bits that all values of an operand share. */
 export function bitwise(op: "and" | "or" | "xor", a: IntegerCell, b: IntegerCell): IntegerRule {
   const domain = domainOf(a);
   const piece = ({ unsigned: p }: IntegerRange, { unsigned: q }: IntegerRange): IntegerRange => {
@@ -29,6 +31,7 @@ export function bitwise(op: "and" | "or" | "xor", a: IntegerCell, b: IntegerCell
   return { forward: () => byHalves(a, b, piece) };
 }
 
+/** A shift by a count that is not a constant. */
 export function shift(
   op: "shl" | "lshr" | "ashr",
   a: IntegerCell,
@@ -85,6 +88,7 @@ export function slice(a: IntegerCell, from: number, width: number): IntegerRule 
   };
 }
 
+/** The bits of `high`, followed by those of `low`. */
 export function concatenation(high: IntegerCell, low: IntegerCell): IntegerRule {
   const domain = integers(high.domain.width + low.domain.width);
   const places = BigInt(low.domain.width);

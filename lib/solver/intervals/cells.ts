@@ -1,53 +1,21 @@
 // From terms to the cells of a network. A term does not say whether it is a float, so that is
 // read off its producers and users; where they disagree, a cast cell sits in between.
 
-import { add, mul, readThrough, select, sub } from "../../term/build.ts";
+import { readThrough, select } from "../../term/build.ts";
 import { isFloatOp } from "../../term/evaluate.ts";
-import type { Op, Term } from "../../term/term.ts";
+import type { Term } from "../../term/term.ts";
 import { postOrder } from "../../term/walk.ts";
-import { bitwise, complement, concatenation, extension, shift, slice } from "./bit_rules.ts";
-import {
-  asBits,
-  asFloat,
-  floatConversion,
-  floatToInteger,
-  integerToFloat,
-} from "./conversion_rules.ts";
+import { asBits, asFloat, floatToInteger, integerToFloat } from "./conversion_rules.ts";
 import type { Domain } from "./domain.ts";
-import * as float from "./float_rules.ts";
+import { type FloatCell, floatEquality, floatOrder } from "./float_rules.ts";
 import { FloatDomain, floats } from "./floats.ts";
-import {
-  addition,
-  division,
-  multiplication,
-  order,
-  overflow,
-  subtraction,
-} from "./integer_rules.ts";
-import { integers, NO, YES } from "./integers.ts";
-import {
-  choice,
-  connective,
-  equality,
-  type IntegerCell,
-  type IntegerRule,
-  negation,
-  parity,
-  tableRead,
-} from "./logic_rules.ts";
+import { integers } from "./integers.ts";
+import { choice, equality, type IntegerCell, type IntegerRule, tableRead } from "./logic_rules.ts";
 import { Cell, Network, type Rule } from "./network.ts";
+import { floatRule, integerRule, OVERFLOWS } from "./rules.ts";
 
 /** How many writes a read looks through before its value counts as unknown. */
 const WRITES = 8;
-
-/** The operation whose overflow each predicate tells. */
-const OVERFLOWS: Partial<Record<Op, readonly ["add" | "sub" | "mul", (a: Term, b: Term) => Term]>> =
-  {
-    saddo: ["add", add],
-    ssubo: ["sub", sub],
-    smulo: ["mul", mul],
-    umulo: ["mul", mul],
-  };
 
 function readsFloats({ op }: Term): boolean {
   return isFloatOp(op) && op !== "sitofp" && op !== "uitofp";
@@ -75,7 +43,7 @@ export function usedAsFloats(terms: readonly Term[], known: Iterable<Term>): Set
 }
 
 /** Whether the cell's range is one of floats. */
-export function isFloatCell(cell: Cell): cell is float.FloatCell {
+export function isFloatCell(cell: Cell): cell is FloatCell {
   return cell.domain instanceof FloatDomain;
 }
 
@@ -127,7 +95,7 @@ export class TermNetwork extends Network {
   }
 
   /** The cell of such a term as a float. */
-  float(term: Term): float.FloatCell {
+  float(term: Term): FloatCell {
     const cell = this.#cells.get(term)!;
     if (isFloatCell(cell)) return cell;
     return this.#cast(cell, floats(term.width), () => asFloat(cell as IntegerCell));
@@ -219,101 +187,21 @@ export class TermNetwork extends Network {
     return cell;
   }
 
-  #overFloats(term: Term, args: readonly float.FloatCell[]): Cell {
+  #overFloats(term: Term, args: readonly FloatCell[]): Cell {
     const { op, width } = term, [a, b] = args;
     const integer = (rule: IntegerRule): Cell =>
       new Cell(this, term, op, integers(width), args, rule);
     switch (op) {
       case "feq":
-        return integer(float.floatEquality(a, b));
+        return integer(floatEquality(a, b));
       case "flt":
       case "fle":
-        return integer(float.floatOrder(op === "flt", a, b));
+        return integer(floatOrder(op === "flt", a, b));
       case "fptosi":
       case "fptoui":
         return integer(floatToInteger(op === "fptosi" ? "signed" : "unsigned", a, width));
       default:
         return new Cell(this, term, op, floats(width), args, floatRule(term, args));
     }
-  }
-}
-
-function floatRule(
-  { op, width, parameter }: Term,
-  args: readonly float.FloatCell[],
-): float.FloatRule {
-  const [a, b] = args;
-  switch (op) {
-    case "fadd":
-      return float.floatAddition(a, b);
-    case "fsub":
-      return float.floatSubtraction(a, b);
-    case "fmul":
-      return float.floatMultiplication(a, b);
-    case "fdiv":
-      return float.floatDivision(a, b);
-    case "frem":
-      return float.floatRemainder(a, b);
-    case "fma":
-      return float.fusedMultiplyAdd(args);
-    case "fsqrt":
-      return float.floatRoot(a);
-    case "fround":
-      return float.floatRounding(a, parameter);
-    case "fneg":
-      return float.floatNegation(a);
-    case "fabs":
-      return float.floatAbsolute(a);
-    case "fconvert":
-      return floatConversion(a, width);
-    default:
-      throw new Error(`${op} does not give a float`);
-  }
-}
-
-function integerRule({ op, width, parameter }: Term, args: readonly IntegerCell[]): IntegerRule {
-  const [a, b] = args;
-  const reading = op[0] === "s" ? "signed" : "unsigned";
-  switch (op) {
-    case "not":
-      return width === 1 ? negation(a) : complement(a);
-    case "and":
-    case "or":
-      return width === 1 ? connective(op === "or" ? YES : NO, a, b) : bitwise(op, a, b);
-    case "xor":
-      return width === 1 ? parity(a, b) : bitwise(op, a, b);
-    case "add":
-      return addition(a, b);
-    case "sub":
-      return subtraction(a, b);
-    case "mul":
-      return multiplication(a, b);
-    case "udiv":
-    case "sdiv":
-      return division("quotient", reading, a, b);
-    case "urem":
-    case "srem":
-      return division("remainder", reading, a, b);
-    case "shl":
-    case "lshr":
-    case "ashr":
-      return shift(op, a, b);
-    case "concat":
-      return concatenation(a, b);
-    case "extract":
-      return slice(a, parameter, width);
-    case "zext":
-    case "sext":
-      return extension(reading, a, width);
-    case "ult":
-    case "slt":
-      return order(reading, a, b);
-    case "saddo":
-    case "ssubo":
-    case "smulo":
-    case "umulo":
-      return overflow(OVERFLOWS[op]![0], reading, args);
-    default:
-      throw new Error(`${op} is not an integer operation`);
   }
 }

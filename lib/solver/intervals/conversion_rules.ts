@@ -2,12 +2,14 @@
 // float and its bit pattern.
 
 import { floatValue, formatOf } from "../../term/float/format.ts";
-import { type FloatCell, type FloatRule, unrounded } from "./float_rules.ts";
+import { unrounded } from "./float_bounds.ts";
+import type { FloatCell, FloatRule } from "./float_rules.ts";
 import { type FloatDomain, type FloatRange, floats, ONLY_NAN } from "./floats.ts";
 import { confine, domainOf } from "./integer_rules.ts";
 import { type Bounds, covers, type IntegerRange, integers, min, type Reading } from "./integers.ts";
 import { type IntegerCell, type IntegerRule, union } from "./logic_rules.ts";
 
+/** `a` in the format with `width` bits. */
 export function floatConversion(a: FloatCell, width: number): FloatRule {
   const from = floats(a.domain.width), to = floats(width);
   const isExact = width > from.width;
@@ -45,6 +47,7 @@ function wholeParts({ low, high }: FloatRange, width: number): Bounds {
   return { low: whole(low), high: whole(high) };
 }
 
+/** The float of `width` bits that is nearest to `a` in `reading`. */
 export function integerToFloat(reading: Reading, a: IntegerCell, width: number): FloatRule {
   const domain = floats(width);
   return {

@@ -26,6 +26,7 @@ function axisOf({ term, domain, range }: Cell): Axis {
   return { variable: term, runs, size };
 }
 
+/** Searches boxes for models of one formula, which it compiles when first needed. */
 export class Enumerator {
   /** By the variable that a machine counts through. */
   readonly #machines: Map<Term, Machine> = new Map();

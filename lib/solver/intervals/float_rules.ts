@@ -2,15 +2,27 @@
 // neighbours of the rounded one, and the inverse operation on those bounds an operand.
 
 import { evaluateFloat } from "../../term/float/evaluate.ts";
+import { floatBits, floatValue } from "../../term/float/format.ts";
 import { Rounding } from "../../term/term.ts";
 import type { Span } from "./domain.ts";
+import {
+  absolute,
+  difference,
+  negated,
+  type Operation,
+  product,
+  quotient,
+  remainder,
+  root,
+  square,
+  sum,
+  unrounded,
+} from "./float_bounds.ts";
 import {
   type FloatDomain,
   type FloatRange,
   floatRange,
   floats,
-  isNegative,
-  magnitude,
   ONLY_NAN,
   ORDERED,
 } from "./floats.ts";
@@ -18,87 +30,13 @@ import { NO, YES } from "./integers.ts";
 import { type IntegerRule, truth, union } from "./logic_rules.ts";
 import type { Cell, Rule } from "./network.ts";
 
+/** A cell that holds a float. */
 export type FloatCell = Cell<FloatRange>;
+/** A rule that gives a float. */
 export type FloatRule = Rule<FloatRange>;
-
-/** An operation on two ranges, neither of them NaN alone, rounded into `domain`. */
-type Operation = (domain: FloatDomain, a: FloatRange, b: FloatRange) => FloatRange;
 
 function formatOfCell(cell: FloatCell): FloatDomain {
   return floats(cell.domain.width);
-}
-
-function holdsZero({ low, high }: Span): boolean {
-  return low <= 0 && high >= 0;
-}
-
-function holdsInfinity(a: Span): boolean {
-  return magnitude(a) === Infinity;
-}
-
-function negated(a: FloatRange): FloatRange {
-  return a === ONLY_NAN ? a : { low: -a.high, high: -a.low, nan: a.nan };
-}
-
-function absolute(a: FloatRange): FloatRange {
-  if (a === ONLY_NAN) return a;
-  return { low: Math.max(a.low, -a.high, 0), high: Math.abs(magnitude(a)), nan: a.nan };
-}
-
-const sum: Operation = (domain, a, b) => {
-  const low = a.low + b.low, high = a.high + b.high;
-  const nan = a.nan || b.nan || Number.isNaN(a.low + b.high) || Number.isNaN(a.high + b.low);
-  // An end is NaN only if an operand is one infinity, which is then every other result.
-  return domain.rounded(
-    Number.isNaN(low) ? Infinity : low,
-    Number.isNaN(high) ? -Infinity : high,
-    nan,
-  )!;
-};
-
-const difference: Operation = (domain, a, b) => sum(domain, a, negated(b));
-
-/** A corner of a product or quotient. Next to an undefined one, results can be zero. */
-function corner(result: number, x: number, y: number): number {
-  return !Number.isNaN(result) ? result : isNegative(x) === isNegative(y) ? 0 : -0;
-}
-
-const product: Operation = (domain, a, b) => {
-  const p = corner(a.low * b.low, a.low, b.low), q = corner(a.low * b.high, a.low, b.high);
-  const r = corner(a.high * b.low, a.high, b.low), s = corner(a.high * b.high, a.high, b.high);
-  const nan = a.nan || b.nan || (holdsInfinity(a) && holdsZero(b)) ||
-    (holdsInfinity(b) && holdsZero(a));
-  return domain.rounded(Math.min(p, q, r, s), Math.max(p, q, r, s), nan)!;
-};
-
-const square: Operation = (domain, a) => {
-  const { low, high, nan } = absolute(a);
-  return domain.rounded(low * low, high * high, nan)!;
-};
-
-const quotient: Operation = (domain, a, b) => {
-  const nan = a.nan || b.nan || (holdsZero(a) && holdsZero(b)) ||
-    (holdsInfinity(a) && holdsInfinity(b));
-  if (isNegative(b.low) !== isNegative(b.high)) return nan ? domain.full : ORDERED;
-  const p = corner(a.low / b.low, a.low, b.low), q = corner(a.low / b.high, a.low, b.high);
-  const r = corner(a.high / b.low, a.high, b.low), s = corner(a.high / b.high, a.high, b.high);
-  return domain.rounded(Math.min(p, q, r, s), Math.max(p, q, r, s), nan)!;
-};
-
-const remainder: Operation = (_domain, a, b) => {
-  const nan = a.nan || b.nan || holdsInfinity(a) || holdsZero(b);
-  if (magnitude(a) < absolute(b).low) return { ...a, nan };
-  const size = Math.abs(magnitude(b));
-  return {
-    low: isNegative(a.low) ? Math.max(a.low, -size) : 0,
-    high: isNegative(a.high) ? -0 : Math.min(a.high, size),
-    nan,
-  };
-};
-
-/** The exact results that round into `result`. */
-export function unrounded(domain: FloatDomain, { low, high }: FloatRange): FloatRange {
-  return { low: domain.before(low || -0), high: domain.after(high || 0), nan: false };
 }
 
 /** Narrows an operand to `range`, which says nothing if it was computed with an undefined corner. */
@@ -129,6 +67,7 @@ function binary(
   };
 }
 
+/** `a + b`. */
 export function floatAddition(a: FloatCell, b: FloatCell): FloatRule {
   return binary(
     a,
@@ -140,6 +79,7 @@ export function floatAddition(a: FloatCell, b: FloatCell): FloatRule {
   );
 }
 
+/** `a - b`. */
 export function floatSubtraction(a: FloatCell, b: FloatCell): FloatRule {
   return binary(
     a,
@@ -150,6 +90,7 @@ export function floatSubtraction(a: FloatCell, b: FloatCell): FloatRule {
   );
 }
 
+/** `a * b`, as a square if they are one cell. */
 export function floatMultiplication(a: FloatCell, b: FloatCell): FloatRule {
   if (a === b) {
     return binary(
@@ -168,6 +109,7 @@ export function floatMultiplication(a: FloatCell, b: FloatCell): FloatRule {
   );
 }
 
+/** `a / b`. */
 export function floatDivision(a: FloatCell, b: FloatCell): FloatRule {
   return binary(
     a,
@@ -186,28 +128,41 @@ function exactly(op: "fma" | "frem", args: readonly FloatCell[]): FloatRange | u
   return domain.point(evaluateFloat(op, domain.width, domain.width, 0, values));
 }
 
+/** `fmod(a, b)`. */
 export function floatRemainder(a: FloatCell, b: FloatCell): FloatRule {
   const rule = binary(a, b, remainder, () => true);
   return { ...rule, forward: () => exactly("frem", [a, b]) ?? rule.forward() };
 }
 
+/** The results at the corners of finite ranges, between which all others lie. */
+function fusedCorners([a, b, c]: readonly FloatCell[]): FloatRange | undefined {
+  const domain = formatOfCell(a), { width } = domain;
+  const ends = ({ low, high }: Span): bigint[] => [floatBits(low, width), floatBits(high, width)];
+  const [xs, ys] = [a, b].map(({ range }) => ends(a === b ? absolute(range) : range));
+  const [lows, highs] = ends(c.range).map((z) =>
+    xs.flatMap((x) =>
+      ys.map((y) => floatValue(evaluateFloat("fma", width, width, 0, [x, y, z]), width))
+    )
+  );
+  return domain.within(Math.min(...lows), Math.max(...highs));
+}
+
+/** `a * b + c`, rounded once. */
 export function fusedMultiplyAdd(args: readonly FloatCell[]): FloatRule {
-  const [a, b, c] = args;
-  const outwards = floats(128);
+  const [a, b, c] = args, domain = formatOfCell(a), outwards = floats(128);
   return {
     forward() {
       if (args.some(({ range }) => range === ONLY_NAN)) return ONLY_NAN;
+      const exact = exactly("fma", args);
+      if (exact) return exact;
+      if (!domain.wide && args.every(({ range }) => domain.span(range))) return fusedCorners(args);
       const { low, high, nan } = sum(outwards, product(outwards, a.range, b.range), c.range);
-      return exactly("fma", args) ?? formatOfCell(a).rounded(low, high, nan);
+      return domain.rounded(low, high, nan);
     },
   };
 }
 
-function root(domain: FloatDomain, { low, high, nan }: FloatRange): FloatRange {
-  if (high < 0) return ONLY_NAN;
-  return domain.rounded(Math.sqrt(Math.max(low, -0)), Math.sqrt(high), nan || low < 0)!;
-}
-
+/** `sqrt(a)`. */
 export function floatRoot(a: FloatCell): FloatRule {
   const domain = formatOfCell(a);
   return {
@@ -217,10 +172,12 @@ export function floatRoot(a: FloatCell): FloatRule {
   };
 }
 
+/** `-a`. */
 export function floatNegation(a: FloatCell): FloatRule {
   return { forward: () => negated(a.range), backward: (result) => a.narrow(negated(result)) };
 }
 
+/** `fabs(a)`. */
 export function floatAbsolute(a: FloatCell): FloatRule {
   return { forward: () => absolute(a.range), backward: (result) => confineSize(a, result) };
 }
@@ -237,6 +194,7 @@ const ROUNDINGS: Readonly<Record<number, (value: number) => number>> = {
   [Rounding.nearestEven]: (x) => Math.abs(x % 1) === 0.5 ? 2 * nearestAway(x / 2) : nearestAway(x),
 };
 
+/** `a` as a whole number, by one of {@linkcode Rounding}. */
 export function floatRounding(a: FloatCell, rounding: number): FloatRule {
   const round = ROUNDINGS[rounding];
   return {

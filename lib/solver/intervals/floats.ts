@@ -8,6 +8,7 @@ import type { Term } from "../../term/term.ts";
 import type { Domain, Span, Thresholds } from "./domain.ts";
 import { type IntegerRange, integers } from "./integers.ts";
 
+/** The floats from `low` to `high`, and every NaN if `nan` holds. */
 export interface FloatRange extends Span {
   readonly nan: boolean;
 }

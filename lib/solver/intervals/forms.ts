@@ -3,6 +3,7 @@
 
 import type { Span } from "./domain.ts";
 
+/** `centre` plus each unknown times its weight. */
 export interface Form {
   readonly centre: number;
   /** The unknowns, in rising order, and their weights. */
@@ -21,7 +22,7 @@ const OWN_ERROR = 2 ** -50, INFLATION = 1 + 2 ** -42, UNDERFLOW = 2 ** -1000;
 /** Merging unknowns costs feedback loops their stability, so forms may get long. */
 const MOST_UNKNOWNS = 500;
 
-export const ZERO: Form = { centre: 0, unknowns: [], weights: [], radius: 0 };
+const ZERO: Form = { centre: 0, unknowns: [], weights: [], radius: 0 };
 
 /** The middle of `span`, and a distance from it that reaches both ends. */
 export function middleOf({ low, high }: Span): { middle: number; reach: number } {

@@ -11,7 +11,7 @@ import {
   roots,
   square,
   sum,
-} from "./bounds.ts";
+} from "./integer_bounds.ts";
 import {
   type Bounds,
   covers,
@@ -28,6 +28,7 @@ import { type IntegerCell, type IntegerRule, truth, union } from "./logic_rules.
 
 type Operation = (a: Bounds, b: Bounds) => Bounds;
 
+/** The domain of `cell`, with its operations on integers. */
 export function domainOf(cell: IntegerCell): IntegerDomain {
   return integers(cell.domain.width);
 }
@@ -57,6 +58,7 @@ export function confine(cell: IntegerCell, reading: Reading, bounds: Bounds | un
   return cell.narrow(bounds && domainOf(cell).clamped(reading, bounds.low, bounds.high));
 }
 
+/** `a + b`, which wraps and so can always be undone. */
 export function addition(a: IntegerCell, b: IntegerCell): IntegerRule {
   const domain = domainOf(a);
   return {
@@ -67,6 +69,7 @@ export function addition(a: IntegerCell, b: IntegerCell): IntegerRule {
   };
 }
 
+/** `a - b`. */
 export function subtraction(a: IntegerCell, b: IntegerCell): IntegerRule {
   const domain = domainOf(a);
   return {
@@ -77,6 +80,7 @@ export function subtraction(a: IntegerCell, b: IntegerCell): IntegerRule {
   };
 }
 
+/** `a * b`, which can be undone only where it does not wrap. */
 export function multiplication(a: IntegerCell, b: IntegerCell): IntegerRule {
   const domain = domainOf(a);
   const multiply = a === b ? square : product;

@@ -22,10 +22,12 @@ export interface IntegerRange {
 /** How to read a pattern. */
 export type Reading = keyof IntegerRange;
 
+/** The smaller of two big integers. */
 export function min(a: bigint, b: bigint): bigint {
   return a < b ? a : b;
 }
 
+/** The larger of two big integers. */
 export function max(a: bigint, b: bigint): bigint {
   return a > b ? a : b;
 }
@@ -40,12 +42,14 @@ function natural(low: bigint, high: bigint): IntegerRange {
   return { signed: bounds, unsigned: bounds };
 }
 
-/** The only three ranges of width 1, so that they can be compared by identity. */
+/** False. Width 1 has only this range and the next two, so they compare by identity. */
 export const NO: IntegerRange = natural(0n, 0n);
+/** True, which is -1 when read as signed. */
 export const YES: IntegerRange = {
   signed: { low: -1n, high: -1n },
   unsigned: { low: 1n, high: 1n },
 };
+/** True or false. */
 export const MAYBE: IntegerRange = {
   signed: { low: -1n, high: 0n },
   unsigned: { low: 0n, high: 1n },

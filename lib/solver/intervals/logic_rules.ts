@@ -4,7 +4,9 @@ import type { Domain } from "./domain.ts";
 import { type IntegerRange, integers, MAYBE, NO, YES } from "./integers.ts";
 import type { Cell, Rule } from "./network.ts";
 
+/** A cell that holds a bit-vector or a Boolean. */
 export type IntegerCell = Cell<IntegerRange>;
+/** A rule that gives a bit-vector or a Boolean. */
 export type IntegerRule = Rule<IntegerRange>;
 
 /** The range of a Boolean that may or may not be true, and false. */
@@ -21,6 +23,7 @@ function opposite(range: IntegerRange): IntegerRange {
   return range === YES ? NO : range === NO ? YES : MAYBE;
 }
 
+/** The opposite of the Boolean `a`. */
 export function negation(a: IntegerCell): IntegerRule {
   return { forward: () => opposite(a.range), backward: (result) => a.narrow(opposite(result)) };
 }
@@ -37,6 +40,7 @@ export function connective(deciding: IntegerRange, a: IntegerCell, b: IntegerCel
   };
 }
 
+/** Whether the Booleans `a` and `b` differ. */
 export function parity(a: IntegerCell, b: IntegerCell): IntegerRule {
   const differ = (x: IntegerRange, y: IntegerRange): IntegerRange =>
     x === MAYBE ? MAYBE : x === YES ? opposite(y) : y;
@@ -46,6 +50,7 @@ export function parity(a: IntegerCell, b: IntegerCell): IntegerRule {
   };
 }
 
+/** `condition ? a : b`. An arm that cannot give the result decides the condition. */
 export function choice<R>(condition: IntegerCell, a: Cell<R>, b: Cell<R>): Rule<R> {
   const { domain } = a;
   return {

@@ -115,6 +115,7 @@ export interface Change {
 /** Constraints such as `x < y && y < x` shrink ranges one step a sweep, so sweeps are limited. */
 const SWEEPS = 6;
 
+/** Cells, the work that their changes leave to do, and the way back. */
 export class Network {
   readonly cells: Cell[] = [];
   readonly leaves: Cell[] = [];
