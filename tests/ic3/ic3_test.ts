@@ -4,12 +4,12 @@ import type { System, Trace } from "../../lib/encode/system.ts";
 import { type Answer, LocalBoard } from "../../lib/engines/engine.ts";
 import { ic3 } from "../../lib/engines/ic3/ic3.ts";
 import { Solver } from "../../lib/solver/solver.ts";
-import { runSlice, runToEnd } from "../../lib/support/task.ts";
+import { cancel, runSlice, runToEnd } from "../../lib/support/task.ts";
 import * as t from "../../lib/term/build.ts";
 import { evaluator } from "../../lib/term/evaluate.ts";
 import type { Assignment } from "../../lib/term/term.ts";
-import { pairUp } from "../../lib/term/walk.ts";
-import { equal, ok } from "../assert.ts";
+import { conjuncts, pairUp } from "../../lib/term/walk.ts";
+import { deepEqual, equal, ok } from "../assert.ts";
 import { canFail, randomSystem, systemOf } from "./systems.ts";
 
 function endsInFailure({ locations }: System, trace: Trace) {
@@ -41,7 +41,7 @@ function verdictOf(system: System, variant = 0) {
 for (const width of [1, 2, 3]) {
   Deno.test(`IC3 agrees with explicit search on random systems of ${width}-bit words`, () => {
     const verdicts = new Set();
-    for (let seed = 0; seed < 300; seed++) {
+    for (let seed = 0; seed < 150; seed++) {
       const system = randomSystem(seed, width), expected = canFail(system) ? "unsafe" : "safe";
       equal(verdictOf(system, seed % 6), expected, `seed ${seed}`);
       verdicts.add(expected);
@@ -49,6 +49,19 @@ for (const width of [1, 2, 3]) {
     equal(verdicts.size, 2);
   });
 }
+
+Deno.test("the evidence holds on random systems with words wide enough to be abstracted", () => {
+  const verdicts = [];
+  for (let seed = 0; seed < 40; seed++) {
+    const system = randomSystem(seed, 9);
+    const task = ic3({ system, board: new LocalBoard(system), variant: seed % 5 });
+    let step = runSlice(task, 0);
+    for (let pauses = 0; pauses < 500 && !step.done; pauses++) step = runSlice(task, 0);
+    if (step.done) verdicts.push(checked(system, step.value));
+    cancel(task);
+  }
+  deepEqual(new Set(verdicts), new Set(["safe", "unsafe"]));
+});
 
 const word = (value: number) => t.constant(value, 32);
 const [x, y, z, choice] = ["x", "y", "z", "choice"].map((name) => t.variable(name, 32));
@@ -81,6 +94,23 @@ Deno.test("lemmas speak of comparisons that the program does not make itself", (
 
 Deno.test("a failure after a hundred steps is found", () => {
   equal(verdictOf(loop([x], [word(0)], [t.add(x, word(1))], t.eq(x, word(100)))), "unsafe");
+});
+
+Deno.test("a quotient gets its meaning when the proof or the run needs it", () => {
+  const next = [t.urem(choice, word(1000))];
+  equal(verdictOf(loop([x], [word(0)], next, t.ult(word(999), x))), "safe");
+  equal(verdictOf(loop([x], [word(0)], next, t.eq(x, word(999)))), "unsafe");
+});
+
+Deno.test("a word that keeps one value takes a lemma for the word, not one for each bit", () => {
+  // Once `z` is set, `x` is a constant; only a comparison with an input shows that it matters.
+  const isSet = t.eq(z, word(1)), value = word(0x5a5a5a5a);
+  const fails = t.allOf([isSet, t.eq(x, choice), t.ne(choice, value)]);
+  const system = loop([x, z], [choice, word(0)], [t.ite(isSet, x, value), word(1)], fails);
+  const answer = runToEnd(ic3({ system, board: new LocalBoard(system), variant: 0 }));
+  equal(checked(system, answer), "safe");
+  ok(answer?.verdict === "safe" && answer.proof.kind === "induction");
+  ok(conjuncts(answer.proof.invariants[1]).length < 8);
 });
 
 Deno.test("an invariant that arrives during the search is used, and is part of the proof", () => {

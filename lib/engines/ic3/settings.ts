@@ -29,14 +29,14 @@ const ON_WORDS: Row = {
   patience: Infinity,
   keepsObligations: false,
 };
-const ON_BITS: Row = { ...ON_WORDS, generations: 4, ctgsAfter: 10, patience: 5 };
+const ON_BITS: Row = { ...ON_WORDS, generations: 4, ctgsAfter: 3, patience: 4 };
 
 const VARIATIONS: readonly Partial<Row>[] = [
   {},
   { ctgs: 0, keepsObligations: true },
   { generations: 0, gatesAreAtoms: false },
   { ctgs: 6, ctgsAfter: 0, patience: Infinity, keepsObligations: true },
-  { generations: 1, ctgsAfter: 3, patience: 3 },
+  { generations: 1, ctgsAfter: 10, patience: 2 },
 ];
 
 export function settingsFor(variant: number, isCircuit: boolean): Settings {
