@@ -1,9 +1,9 @@
 // Runs clang on one file and takes the IR from its standard output.
 
 import { InputError, UsageError } from "../support/errors.ts";
-import { causeOf } from "../support/files.ts";
+import { causeOf, concatenate } from "../support/files.ts";
 import { basename, dirname, resolve } from "../support/path.ts";
-import { decodeText, utf16Encoding } from "../support/text.ts";
+import { decodeText, utf16Encoding, withoutMark } from "../support/text.ts";
 import { lacksSystemHeaders } from "./target.ts";
 
 /** One input of the compiler. */
@@ -74,13 +74,21 @@ interface Delivery {
   readonly cwd?: string;
 }
 
+/** `bytes` behind a line that gives their name. Strings in 8-bit encodings keep their length. */
+function named(name: string, bytes: Uint8Array): Uint8Array {
+  const encoder = new TextEncoder();
+  const marker = encoder.encode(`# 1 ${JSON.stringify(name)}\n`);
+  const text = utf16Encoding(bytes) ? encoder.encode(decodeText(bytes)) : withoutMark(bytes);
+  return concatenate([marker, text]);
+}
+
 function deliver({ name, language, bytes, onDisk, flags }: Unit): Delivery {
   if (language === "bitcode") return { args: [...flags, "-xir", "-"], input: bytes };
   // Clang reads no UTF-16, and takes a file named `@x` as the order to read more flags from `x`.
   if (onDisk && !utf16Encoding(bytes) && !basename(name).startsWith("@")) {
     return { args: [...flags, `-x${language}`, /^[-@]/.test(name) ? `./${name}` : name] };
   }
-  const input = new TextEncoder().encode(`# 1 ${JSON.stringify(name)}\n${decodeText(bytes)}`);
+  const input = named(name, bytes);
   if (!onDisk) return { args: [...flags, `-x${language}`, "-"], input };
   // For piped text, clang looks for "headers" in its working directory.
   const cwd = dirname(name);

@@ -29,6 +29,17 @@ function tooLarge(name: string): InputError {
   return new InputError(`${name} is larger than the limit of ${MAX_INPUT_BYTES >> 20} MB`);
 }
 
+/** `chunks` in one piece. */
+export function concatenate(chunks: readonly Uint8Array[]): Uint8Array {
+  const bytes = new Uint8Array(chunks.reduce((size, chunk) => size + chunk.length, 0));
+  let at = 0;
+  for (const chunk of chunks) {
+    bytes.set(chunk, at);
+    at += chunk.length;
+  }
+  return bytes;
+}
+
 /** All of `stream`, which is called `name` in messages. */
 export async function readStream(
   stream: ReadableStream<Uint8Array>,
@@ -41,9 +52,7 @@ export async function readStream(
     if (size > MAX_INPUT_BYTES) throw tooLarge(name);
     chunks.push(chunk);
   }
-  const bytes = new Uint8Array(size);
-  chunks.reduce((at, chunk) => (bytes.set(chunk, at), at + chunk.length), 0);
-  return bytes;
+  return concatenate(chunks);
 }
 
 /** The contents of the file or pipe at `path`. */

@@ -11,6 +11,11 @@ export function utf16Encoding(bytes: Uint8Array): "utf-16le" | "utf-16be" | unde
   return undefined;
 }
 
+/** `bytes` without UTF-8's byte-order mark. */
+export function withoutMark(bytes: Uint8Array): Uint8Array {
+  return bytes[0] === 0xef && bytes[1] === 0xbb && bytes[2] === 0xbf ? bytes.subarray(3) : bytes;
+}
+
 /** The text in `bytes`, without a byte-order mark and with `\n` as its only line end. */
 export function decodeText(bytes: Uint8Array): string {
   const text = decode(bytes);
@@ -23,7 +28,6 @@ function decode(bytes: Uint8Array): string {
   try {
     return new TextDecoder("utf-8", { fatal: true }).decode(bytes);
   } catch {
-    const marked = bytes[0] === 0xef && bytes[1] === 0xbb && bytes[2] === 0xbf;
-    return new TextDecoder("latin1").decode(marked ? bytes.subarray(3) : bytes);
+    return new TextDecoder("latin1").decode(withoutMark(bytes));
   }
 }

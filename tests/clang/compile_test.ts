@@ -2,7 +2,7 @@ import { compileProgram } from "../../lib/api/compile.ts";
 import type { ProgramOptions } from "../../lib/api/options.ts";
 import { InputError } from "../../lib/support/errors.ts";
 import { match, rejects } from "../assert.ts";
-import { folderWith, utf16 } from "../cli/run.ts";
+import { folderWith, latin1, utf16 } from "../cli/run.ts";
 
 async function irOf(contents: string, options: ProgramOptions = {}) {
   return (await compileProgram({ files: [{ name: "a.c", contents }], ...options })).ir[0];
@@ -49,6 +49,11 @@ for (const clang of ["clang-14", "clang-19", "clang-22"]) {
 
 Deno.test("built-in headers serve where the system's are those of another machine", async () => {
   match(await irOf(`${INCLUDES}long size;`, { target: "armv7-linux-gnueabihf" }), /@size = .*i32/);
+});
+
+Deno.test("a Latin-1 string has the same length through a pipe as on disk", async () => {
+  const contents = latin1('\xef\xbb\xbfint size = sizeof "é";');
+  match(await irOf("", { files: [{ name: "a.c", contents }] }), /@size = .*i32 2/);
 });
 
 Deno.test("nobound.h is found beside the system's headers", async () => {
