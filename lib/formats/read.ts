@@ -1,8 +1,9 @@
 // The entry to the readers: unpacks and decodes a file, and tells its format by its content.
 
 import { InputError } from "../support/errors.ts";
+import { MAX_INPUT_BYTES } from "../support/files.ts";
 import { sliceOver, type Task } from "../support/task.ts";
-import { decodeText, utf16Encoding } from "../support/text.ts";
+import { decodeText, utf16Encoding, withoutMark } from "../support/text.ts";
 import { parseAiger } from "./aiger/parse.ts";
 import { aigerProblem } from "./aiger/problem.ts";
 import { parseDimspec } from "./dimspec/parse.ts";
@@ -10,9 +11,6 @@ import { dimspecProblem } from "./dimspec/problem.ts";
 import type { Problem } from "./problem.ts";
 
 export type { Problem };
-
-/** The largest file that is read, after unpacking. */
-export const MAX_INPUT_BYTES: number = 256 * 2 ** 20;
 
 /** How files start that people give to `solve` by mistake, and what to tell them. */
 const OTHER_FORMATS: readonly (readonly [RegExp, string])[] = [
@@ -60,6 +58,5 @@ function tooLarge(name: string): InputError {
 
 /** The parsers work on bytes, so only UTF-16 needs decoding: comments may hold anything. */
 function asAscii(bytes: Uint8Array): Uint8Array {
-  if (bytes[0] === 0xef && bytes[1] === 0xbb && bytes[2] === 0xbf) return bytes.subarray(3);
-  return utf16Encoding(bytes) ? new TextEncoder().encode(decodeText(bytes)) : bytes;
+  return utf16Encoding(bytes) ? new TextEncoder().encode(decodeText(bytes)) : withoutMark(bytes);
 }
