@@ -79,6 +79,9 @@ export interface Leap {
 /** A run from location 0 whose last step takes a failure. */
 export type Trace = readonly Stretch[];
 
+/** The least and the greatest value, read as signed. */
+export type InputRange = readonly [bigint, bigint];
+
 /** Why no run takes a failure. */
 export type Proof =
   /**
@@ -96,4 +99,9 @@ export type Proof =
     readonly ofSummary?: boolean;
   }
   /** No run has more than `depth` steps, and none fails within them. */
-  | { readonly kind: "exhaustion"; readonly depth: number };
+  | {
+    readonly kind: "exhaustion";
+    readonly depth: number;
+    /** By location and input: the values that matter, so few that a checker can take every run. */
+    readonly ranges?: readonly (readonly InputRange[])[];
+  };

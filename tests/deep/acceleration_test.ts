@@ -9,6 +9,7 @@ import { Machine } from "../../lib/term/compile.ts";
 import type { Term } from "../../lib/term/term.ts";
 import { pairUp } from "../../lib/term/walk.ts";
 import { deepEqual, equal, ok, throws } from "../assert.ts";
+import { canFail, randomSystem } from "../ic3/systems.ts";
 import {
   answerOf,
   n,
@@ -104,6 +105,17 @@ Deno.test("answers about random loops agree with running them", () => {
     const fails = machine.run(2 ** 15 + 3) < 2 ** 15 + 3 && machine.stop >= 0;
     const verdict = answerOf(acceleration, system, 60)?.verdict;
     if (verdict) equal(verdict, fails ? "unsafe" : "safe", `round ${round}`);
+    verdicts.add(verdict);
+  }
+  ok(verdicts.has("safe") && verdicts.has("unsafe"));
+});
+
+Deno.test("answers about random systems with inputs agree with a search of all states", () => {
+  const verdicts = new Set();
+  for (let seed = 0; seed < 25; seed++) {
+    const system = randomSystem(seed, 3);
+    const verdict = answerOf(acceleration, system, 60)?.verdict;
+    if (verdict) equal(verdict === "unsafe", canFail(system), `seed ${seed}`);
     verdicts.add(verdict);
   }
   ok(verdicts.has("safe") && verdicts.has("unsafe"));

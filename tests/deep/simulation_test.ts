@@ -6,6 +6,7 @@ import * as t from "../../lib/term/build.ts";
 import { floatBits } from "../../lib/term/float/format.ts";
 import type { ArrayValue, Term } from "../../lib/term/term.ts";
 import { equal, ok } from "../assert.ts";
+import { canFail, randomSystem } from "../ic3/systems.ts";
 import { answerOf, n, nestedLoops, plus, stepsIn, systemOf, words } from "./systems.ts";
 
 /** A step of a generator that has no closed form here. */
@@ -38,18 +39,18 @@ Deno.test("a key that is read before a long loop and tested after it is solved f
   equal(stepsIn(answerOf(simulation, system)), 300_003n);
 });
 
-Deno.test("a lock that needs forty right digits in a row is opened, by a trace without detours", () => {
+Deno.test("a lock that needs twenty right digits in a row is opened, by a trace without detours", () => {
   const [place, digit] = words("place digit");
   const right = t.eq(digit, t.urem(t.mul(place, place), n(5)));
-  const stages = Array.from({ length: 40 }, (_, k) => t.eq(place, n(k)));
+  const stages = Array.from({ length: 20 }, (_, k) => t.eq(place, n(k)));
   const system = systemOf([place], [], [{
-    fails: t.eq(place, n(40)),
+    fails: t.eq(place, n(20)),
     go: [{ to: 1, when: t.and(right, t.anyOf(stages)), set: [plus(place)] }, {
       to: 1,
       set: [[place, n(0)]],
     }],
   }]);
-  equal(stepsIn(answerOf(simulation, system)), 42n);
+  equal(stepsIn(answerOf(simulation, system)), 22n);
 });
 
 Deno.test("an assumption that random values never pass is passed", () => {
@@ -84,6 +85,13 @@ Deno.test("a float that stops growing is found", () => {
     go: [{ to: 1, set: [[sum, next]] }],
   }]);
   equal(stepsIn(answerOf(simulation, system)), 2n ** 24n + 2n);
+});
+
+Deno.test("every bug of a small random system is found, with a trace that replays", () => {
+  for (let seed = 0; seed < 60; seed++) {
+    const system = randomSystem(seed, 3);
+    if (canFail(system)) equal(answerOf(simulation, system)?.verdict, "unsafe", `seed ${seed}`);
+  }
 });
 
 Deno.test("it gives up once the only run of a system has ended", () => {

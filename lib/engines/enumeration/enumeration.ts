@@ -1,0 +1,50 @@
+// Settles a system with few inputs, or inputs with few values, by taking all its runs. The
+// arithmetic does not matter: products, floats and recursion cost what they cost to compute.
+
+import type { InputRange, System } from "../../encode/system.ts";
+import { type Task, within } from "../../support/task.ts";
+import { postOrder } from "../../term/walk.ts";
+import type { Answer, Engine, EngineContext } from "../engine.ts";
+import { hintsOf, rootsOf } from "../simulation/hints.ts";
+import { rangeOf } from "./ranges.ts";
+import { combinations, type Ranges, runAll } from "./search.ts";
+
+/** More combinations of inputs in one step than this take too long. */
+const MAX_COMBINATIONS = 2 ** 26;
+/** Finding a range takes solver calls on two copies of a step, so the step must be small. */
+const MAX_TERMS = 2000;
+const RANGE_MILLISECONDS = 400;
+
+function* rangesOf(system: System): Task<Ranges | undefined> {
+  const reading = system.locations.filter(({ inputs }) => inputs.length > 0);
+  if (reading.some((location) => postOrder(rootsOf(location)).length > MAX_TERMS)) return undefined;
+  const { thresholds } = hintsOf(system);
+  const ranges: InputRange[][] = [];
+  for (const location of system.locations) {
+    const here: InputRange[] = [];
+    for (const input of location.inputs) {
+      const range = yield* rangeOf(location, input, thresholds.get(input) ?? []);
+      if (!range || combinations([...here, range]) > MAX_COMBINATIONS) return undefined;
+      here.push(range);
+    }
+    ranges.push(here);
+  }
+  return ranges;
+}
+
+function* enumerate({ system }: EngineContext): Task<Answer | undefined> {
+  const ranges = yield* within(RANGE_MILLISECONDS, rangesOf(system));
+  if (!ranges) return undefined;
+  const finding = yield* runAll(system, ranges);
+  switch (finding.kind) {
+    case "ended":
+      return { verdict: "safe", proof: { kind: "exhaustion", depth: finding.depth, ranges } };
+    case "failed":
+      return { verdict: "unsafe", trace: finding.trace };
+    case "endless":
+      return undefined;
+  }
+}
+
+/** Proves and refutes programs that end and whose inputs are narrowly bounded. */
+export const enumeration: Engine = enumerate;
