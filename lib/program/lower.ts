@@ -29,7 +29,6 @@ export function lower(module: Module, options: LowerOptions): Program {
     simplify(entry, registry);
     if (orderFrom(entry).some(({ steps }) => steps.some(isMemoryStep))) {
       lowerMemory(entry, { registry, layout: module.layout, display, stack });
-      simplify(entry, registry);
     }
     return orderFrom(entry);
   };

@@ -23,7 +23,7 @@ import {
 } from "../../term/build.ts";
 import type { Term } from "../../term/term.ts";
 import type { MemoryStep, Site } from "../steps.ts";
-import { type Index, pointerTo, sumOf } from "./address.ts";
+import { type Index, isShort, pointerTo, sumOf } from "./address.ts";
 import type { Changes, Instance, Place } from "./instance.ts";
 import { gcd, isExact, modulo } from "./offsets.ts";
 import type { Reach, Target } from "./reach.ts";
@@ -342,6 +342,10 @@ export function lowerStore(
 
 /** A pointer that is kept as a number must stay in its object's slot, or it could pass for another's. */
 export function lowerDerive(out: Rewriter, { to }: MemoryStep & { kind: "derive" }): void {
+  for (const { term, count } of to.indices.filter(isShort)) {
+    out.fault("bounds", OUT_OF_BOUNDS, ult(constant(count, term.width), term));
+  }
+  if (to.indices.every(isShort)) return;
   const { address, targets } = out.plan.reacher.of(to, 0), result = pointerTo(address);
   const strays = targets.filter(({ object }) => out.plan.shared.has(object))
     .flatMap(({ object }) => out.plan.instances.get(object)!)

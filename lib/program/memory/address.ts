@@ -1,7 +1,7 @@
 // An address as a pointer plus scaled indices. Keeping the sum apart lets `a[i]` become a read at
 // index `i`, with no product to divide again, and tells which object and array are meant.
 
-import { add, constant, mul, resize } from "../../term/build.ts";
+import { add, constant, extract, mul, resize, zext } from "../../term/build.ts";
 import type { Term } from "../../term/term.ts";
 
 export interface Index {
@@ -27,6 +27,8 @@ export interface Address {
   readonly field?: Span;
 }
 
+const SHORT_ARRAY = 64;
+
 export function addressAt(root: Term, offset: number = 0): Address {
   return { root, offset, indices: [] };
 }
@@ -44,4 +46,19 @@ export function sumOf(start: Term, indices: readonly Index[], unit: number = 1):
 /** The address as a number. */
 export function pointerTo({ root, offset, indices }: Address): Term {
   return add(sumOf(root, indices), constant(offset, root.width));
+}
+
+/** Whether the index goes into an array so short that a few bits say where. */
+export function isShort(index: Index): index is Index & { count: number } {
+  return index.count !== undefined && index.count <= SHORT_ARRAY;
+}
+
+/** The address as a number, given that no short index is past the end of its array. */
+export function keptPointer(address: Address): Term {
+  const indices = address.indices.map((index) => {
+    if (!isShort(index)) return index;
+    const { term, scale, count } = index;
+    return { term: zext(extract(term, 0, 32 - Math.clz32(count)), term.width), scale };
+  });
+  return pointerTo({ ...address, indices });
 }

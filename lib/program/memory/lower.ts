@@ -1,13 +1,16 @@
 // Rewrites every step on memory into assignments and checks on the variables of a plan.
 
+import { mask } from "../../term/bits.ts";
 import type { Term } from "../../term/term.ts";
 import { Liveness } from "../flow/liveness.ts";
 import { orderFrom, predecessorsIn } from "../flow/order.ts";
+import { simplify } from "../flow/simplify.ts";
 import type { Node } from "../graph.ts";
 import { isMemoryStep, type MemoryStep, type Step } from "../steps.ts";
 import { lowerDerive, lowerLoad, lowerStore } from "./access.ts";
 import { lowerBulk } from "./bulk.ts";
 import { lowerCreate, lowerEnd, lowerFree, lowerMeasure, prepare } from "./lifetime.ts";
+import { narrowPointers } from "./narrow.ts";
 import { type MemoryContext, Plan } from "./plan.ts";
 import { References } from "./references.ts";
 import { Rewriter } from "./rewriter.ts";
@@ -23,6 +26,7 @@ function findLeaksInLoops(order: readonly Node[]): void {
   });
 }
 
+/** Leaves the graph under `entry` simplified, and without steps on memory. */
 export function lowerMemory(entry: Node, context: MemoryContext): void {
   const order = orderFrom(entry), { registry } = context;
   if (registry.options.checks.has("leak")) findLeaksInLoops(order);
@@ -71,4 +75,15 @@ export function lowerMemory(entry: Node, context: MemoryContext): void {
     return steps;
   });
   order.forEach((node, rank) => node.steps = rewritten[rank]);
+  simplify(entry, registry);
+  if (!plan.keepsIndexedPointers) return;
+  const { layout: { pointerBits }, display } = context;
+  const least = display.objects.reduce(
+    (sofar, { base }) => base < sofar ? base : sofar,
+    mask(pointerBits),
+  );
+  narrowPointers(
+    orderFrom(entry),
+    ({ op, width, value }) => op === "const" && width === pointerBits && value >= least,
+  );
 }

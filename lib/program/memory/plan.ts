@@ -91,6 +91,12 @@ export class Plan {
     }
   }
 
+  /** Whether memory can hold a pointer to one of several elements. */
+  get keepsIndexedPointers(): boolean {
+    return [...this.pointsTo.contents.values()].flatMap((contents) => [...contents.values()])
+      .some(({ targets }) => [...targets.values()].some((at) => !isExact(at)));
+  }
+
   /** Whether the contents of `object` never change, so that they need no variables. */
   isConstant(object: MemoryObject): boolean {
     return object.storage === "static" && typeof object.content !== "string" &&

@@ -7,6 +7,7 @@ import { FALSE, TRUE } from "../../term/build.ts";
 import { Term } from "../../term/term.ts";
 import type { Display } from "../display.ts";
 import { Node, type Registry, type Routine } from "../graph.ts";
+import { keptPointer } from "../memory/address.ts";
 import type { MemoryObject } from "../memory/object.ts";
 import type { CheckKind, Input, Interpretation, Position } from "../program.ts";
 import type { Site, Step } from "../steps.ts";
@@ -195,9 +196,8 @@ export class Cursor {
   /** The scalars of a value that is about to be stored or passed on. */
   scalars(value: Value): Term[] {
     if (Array.isArray(value)) return value;
-    if (!(value instanceof Term) && value.indices.length > 0) {
-      this.emit({ kind: "derive", to: value, site: this.site() });
-    }
-    return [asTerm(value)];
+    if (value instanceof Term || value.indices.length === 0) return [asTerm(value)];
+    this.emit({ kind: "derive", to: value, site: this.site() });
+    return [keptPointer(value)];
   }
 }
