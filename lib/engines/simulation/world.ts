@@ -10,7 +10,7 @@ import { type Hints, hintsOf } from "./hints.ts";
 
 /** How many accepted inputs are kept for a location. */
 const LESSONS = 32;
-const HIGHEST_TOLL = 2 ** 22;
+const LOWEST_TOLL = 2 ** 11, HIGHEST_TOLL = 2 ** 22;
 
 /** What the transitions within a stage do with variables. */
 export interface Loops {
@@ -20,7 +20,7 @@ export interface Loops {
 
 /** Rations searches for leaps: each one in vain raises the price of the next, in held steps. */
 export class Toll {
-  #price: number = 0;
+  #price: number = LOWEST_TOLL;
   #credit: number = 0;
 
   /** Whether, with `steps` more held, another search is due. */
@@ -31,7 +31,7 @@ export class Toll {
 
   settle(leapt: boolean): void {
     this.#credit = 0;
-    this.#price = leapt ? 0 : Math.min(8 * this.#price + 512, HIGHEST_TOLL);
+    this.#price = leapt ? 0 : Math.min(8 * this.#price + LOWEST_TOLL, HIGHEST_TOLL);
   }
 }
 

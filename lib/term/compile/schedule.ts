@@ -23,7 +23,9 @@ export interface Code {
 }
 
 /** Nodes in one function: a few kilobytes of bytecode, and a nesting that any parser takes. */
-const FUNCTION_SIZE = 300;
+const FUNCTION_SIZE = 100;
+/** A second operand this small is not skipped: V8 recompiles when a cold branch is first taken. */
+const SMALL_ARM = 4;
 
 /** The statements of one branch. */
 class Scope {
@@ -53,7 +55,7 @@ function commonScope(a: Scope, b: Scope): Scope {
 
 interface Statement {
   readonly node: Node;
-  readonly name: string;
+  name: string;
   /** The arguments; for a branching node, the one that decides comes first. */
   operands: Statement[];
   uses: number;
@@ -73,8 +75,8 @@ interface Routine {
 
 type Item = Statement | Routine;
 
-/** Source that computes `root`. */
-export function schedule(root: Node): Code {
+/** Source that computes `root`. `ints` are nodes whose values are 32-bit integers. */
+export function schedule(root: Node, ints: ReadonlySet<Node>): Code {
   const statements = sortNodes(root);
   const scopes = placeInScopes(statements);
   const routines: Routine[] = [];
@@ -86,10 +88,15 @@ export function schedule(root: Node): Code {
   for (const { operands, home } of statements) {
     for (const operand of operands) operand.shared ||= operand.home !== home;
   }
+  // Between functions, a typed array passes integers twice as fast as variables do.
+  const shared = statements.filter(({ shared, home }) => shared && home);
+  const passed = shared.filter(({ node }) => ints.has(node));
+  passed.forEach((statement, k) => statement.name = `passed[${k}]`);
   const body = ({ items, locals }: Routine): string =>
     declare(locals.filter((local) => !local.shared)) + print(items);
   return {
-    declarations: declare(statements.filter(({ shared, home }) => shared && home)) +
+    declarations: `const passed=new Int32Array(${passed.length});\n` +
+      declare(shared.filter(({ node }) => !ints.has(node))) +
       routines.map((routine) => `const ${routine.name}=()=>{${body(routine)}};\n`).join(""),
     statements: body(main),
     result: last.name,
@@ -186,7 +193,9 @@ function printStatement({ node, name, operands, arms }: Statement): string {
   if (node.kind === "choice") {
     return `if(${first}){${taken}}else{${print(arms[1].items)}${name}=${third}}\n`;
   }
-  if (arms[0].size === 0) return `${name}=${first}${node.kind === "and" ? "&" : "|"}${second};\n`;
+  if (arms[0].size <= SMALL_ARM) {
+    return `${print(arms[0].items)}${name}=${first}${node.kind === "and" ? "&" : "|"}${second};\n`;
+  }
   return node.kind === "and"
     ? `if(${first}){${taken}}else ${name}=0;\n`
     : `if(${first})${name}=1;else{${taken}}\n`;

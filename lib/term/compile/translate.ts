@@ -9,7 +9,7 @@ import { applyEdits, type Cells, detach, load, Memory, Spliced, Stored } from ".
 import { floatReaderTemplate, floatTemplate, isNative, wordTemplate } from "./operations.ts";
 import type { Registers } from "./registers.ts";
 import { type Node, schedule, type Template } from "./schedule.ts";
-import { asIndex, fromWord, literal, toWord, type Word } from "./word.ts";
+import { asIndex, fromWord, literal, NARROW, toWord, type Word } from "./word.ts";
 
 const scratch = new ArrayBuffer(8);
 const [int, float] = [new Int32Array(scratch), new Float32Array(scratch)];
@@ -47,6 +47,7 @@ export class Translation {
   readonly #floats: Map<Term, Node> = new Map();
   /** The contents of arrays without variables, which are built once. */
   readonly #tables: Map<Term, Cells> = new Map();
+  readonly #ints: Set<Node> = new Set();
   readonly #objects: unknown[] = [];
 
   constructor(readonly registers: Registers, roots: readonly Term[]) {
@@ -60,6 +61,7 @@ export class Translation {
       }
       const computed = this.#floatOperation(term);
       this.#words.set(term, this.#word(term, computed));
+      if (term.width <= NARROW) this.#ints.add(this.#words.get(term)!);
       if (readAsFloats.has(term)) this.#floats.set(term, computed ?? this.#asFloat(term));
     }
   }
@@ -74,7 +76,7 @@ export class Translation {
 
   /** Compiles the function that `wrap` writes around the statements for `root`. */
   link<F>(root: Node, wrap: (statements: string, result: string) => string): F {
-    const { declarations, statements, result } = schedule(root);
+    const { declarations, statements, result } = schedule(root, this.#ints);
     const objects = this.#objects.map((_, k) => `k${k}`);
     const source = `"use strict";// ${serial++}
       const {${Object.keys(RUNTIME)}}=runtime,[${objects}]=objects;
