@@ -83,6 +83,23 @@ Deno.test("a remainder is below its divisor, and a fused square is not negative"
   ok(refutedByIntervals(fails(t.float("fle", [real(1), apply("fma", x, x, real(1))], 1))));
 });
 
+Deno.test("the worst inputs of a resonant filter are found", () => {
+  const inputs = Array.from({ length: 60 }, (_, at) => t.variable(`u${at}`, 64));
+  let [older, output] = [real(0), real(0)];
+  for (const input of inputs) {
+    const fedBack = apply(
+      "fsub",
+      apply("fmul", real(1.6), output),
+      apply("fmul", real(0.8), older),
+    );
+    [older, output] = [output, apply("fadd", fedBack, input)];
+  }
+  const exceeds = (limit) =>
+    verdict(...inputs.map((u) => from(u, -1, 1)), t.float("flt", [real(limit), output], 1));
+  equal(exceeds(14.03), "sat");
+  equal(exceeds(14.04), "unsat");
+});
+
 Deno.test("long double is bounded too", () => {
   const wide = t.variable("wide", 80);
   ok(

@@ -25,9 +25,17 @@ import { applyRelations, confineUnknowns, type Known, type Relation } from "./re
 
 const COMPARISONS: ReadonlySet<Cell["op"]> = new Set(["eq", "slt", "ult", "feq", "flt", "fle"]);
 
-/** Narrows `cells`, which are in order, by their forms. False on a contradiction. */
-export function linearize(network: Network, cells: readonly Cell[]): boolean {
-  const known = new Map<number, Known>(), relations: Relation[] = [];
+/**
+ * Narrows `cells`, which are in order, by their forms. False on a contradiction. `relations` is
+ * left with the comparisons that must hold and do not yet follow, the newest last.
+ */
+export function linearize(
+  network: Network,
+  cells: readonly Cell[],
+  relations: Relation[] = [],
+): boolean {
+  const known = new Map<number, Known>();
+  relations.length = 0;
   for (const cell of cells) {
     const isTruth = cell.domain.width === 1;
     if (isTruth && cell.args.every((arg) => arg.domain.width === 1)) continue;

@@ -13,7 +13,11 @@ import { Enumerator } from "./enumerate.ts";
 import { hoistedBounds } from "./hoist.ts";
 import { YES } from "./integers.ts";
 import type { Cell } from "./network.ts";
+import type { Relation } from "./relations.ts";
 import { type Effort, liveCells, tighten } from "./tighten.ts";
+
+/** Points are tried in each of the first boxes, and later in every fourth. */
+const EAGER_BOXES = 8;
 
 /** Boxes before compiling the formula is worth its cost. */
 const BOXES_BEFORE_COMPILING = 48;
@@ -58,6 +62,8 @@ class Search {
   readonly #splits: Uint16Array;
   readonly #random: Random = new Random(1);
   readonly #enumerator: Enumerator;
+  /** The comparisons that the present box leaves open. */
+  readonly #relations: Relation[] = [];
   #boxes: number = 0;
 
   constructor(asked: Term) {
@@ -73,7 +79,8 @@ class Search {
   start(): boolean {
     const network = this.#network;
     const effort: Effort = { rounds: 3, probing: 4 * network.cells.length + 4000, linear: true };
-    return network.assume(this.#root, YES) && tighten(network, [this.#root], effort);
+    return network.assume(this.#root, YES) &&
+      tighten(network, [this.#root], effort, this.#relations);
   }
 
   *run(): Task<Assignment | "unsat" | undefined> {
@@ -117,7 +124,7 @@ class Search {
     const network = this.#network, depth = this.#path.length - 1;
     const probing = depth % 4 === 0 ? 2 * network.cells.length : -1;
     return network.assume(cell, half, reasonAt(depth)) &&
-      tighten(network, [this.#root], { rounds: 1, probing, linear: true });
+      tighten(network, [this.#root], { rounds: 1, probing, linear: true }, this.#relations);
   }
 
   /** Goes back to the last decision that the contradiction needs and that has a half left. */
@@ -143,16 +150,14 @@ class Search {
   /** Looks for a model in the present box; "unsat" if the box is small and has none. */
   #tryPoints(): Assignment | "unsat" | undefined {
     const network = this.#network;
-    const positions = this.#boxes === 0
-      ? [0.5, 0, 1, undefined]
-      : this.#boxes % 4 === 1
-      ? [undefined]
-      : [];
     const live = liveCells(network, [this.#root]);
     const leaves = live.filter(({ op, rule }) => !rule && op !== "const");
     const isPoint = leaves.every(({ domain, range }) => !domain.split(range));
-    for (const position of isPoint ? [0] : positions) {
-      const model = this.#sample(position);
+    for (const position of isPoint ? [() => 0] : this.#guesses()) {
+      const model = new Map(
+        network.leaves.filter(({ op }) => op === "var")
+          .map((cell) => [cell.term, cell.domain.sample(cell.range, position(cell))]),
+      );
       if (evaluator(model)(this.formula) === 1n) return model;
     }
     if (this.#boxes < BOXES_BEFORE_COMPILING && !isPoint) return undefined;
@@ -160,16 +165,23 @@ class Search {
     return this.#enumerator.search(leaves);
   }
 
-  /** A point of the present box, at the same `position` on every axis or at random ones. */
-  #sample(position: number | undefined): Assignment {
-    const random = this.#random;
-    const somewhere = (): number => random.chance(0.25) ? random.below(2) : random.fraction();
-    return new Map(
-      this.#network.leaves
-        .filter(({ op }) => op === "var")
-        .map(({ term, domain, range }) => [term, domain.sample(range, position ?? somewhere())]),
-    );
+  /** Points worth trying, each as a position from 0 to 1 in the range of every variable. */
+  #guesses(): ((variable: Cell) => number)[] {
+    const random = this.#random, boxes = this.#boxes;
+    const anywhere = (): number => random.chance(0.25) ? random.below(2) : random.fraction();
+    if (boxes % 4 !== 1 && boxes >= EAGER_BOXES) return [];
+    const corners = this.#relations.slice(-2).map(bestCorner);
+    return boxes === 0
+      ? [() => 0.5, () => 0, () => 1, anywhere, ...corners]
+      : [anywhere, ...corners];
   }
+}
+
+/** The corner that does most for `relation`: for a linear filter, the worst sequence of inputs. */
+function bestCorner({ form, span }: Relation): (variable: Cell) => number {
+  const direction = span.high === Infinity ? 1 : span.low === -Infinity ? -1 : 0;
+  const weights = new Map(form.unknowns.map((unknown, at) => [unknown, form.weights[at]]));
+  return ({ index }) => (1 + direction * Math.sign(weights.get(index) ?? 0)) / 2;
 }
 
 /** A model of `formula`, or that it has none; `undefined` once the search stops gaining ground. */

@@ -4,6 +4,7 @@
 import { MAYBE, NO, YES } from "./integers.ts";
 import { linearize } from "./linearize.ts";
 import type { Cell, Network } from "./network.ts";
+import type { Relation } from "./relations.ts";
 
 /** The arguments that the value of `cell` still depends on. */
 export function liveArguments({ op, domain, args }: Cell): readonly Cell[] {
@@ -118,13 +119,18 @@ export interface Effort {
 }
 
 /** Narrows what `roots` depend on, after ranges were assumed. False on a contradiction. */
-export function tighten(network: Network, roots: readonly Cell[], effort: Effort): boolean {
+export function tighten(
+  network: Network,
+  roots: readonly Cell[],
+  effort: Effort,
+  relations?: Relation[],
+): boolean {
   if (!network.propagate()) return false;
   const prober = new Prober(network, network.work + effort.probing);
   for (let round = 0; round < effort.rounds; round++) {
     const before = network.trail.length;
     const live = liveCells(network, roots);
-    if (effort.linear && !linearize(network, live)) return false;
+    if (effort.linear && !linearize(network, live, relations)) return false;
     const tried = new Set<Cell>();
     for (const cell of live) {
       if (prober.isSpent) break;
