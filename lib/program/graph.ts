@@ -52,6 +52,8 @@ export interface Routine {
 
 /** What all graphs of one lowering share: variables, checks and assumptions. */
 export class Registry {
+  /** Whether the program converts a computed integer to a pointer. */
+  makesPointers: boolean = false;
   /** How many variables there are. */
   size: number = 0;
   /** By the id of a variable, its number. */

@@ -31,7 +31,7 @@ async function checkCases(source: string, how: Build) {
 const clangs = installedClangs();
 
 for (const clang of clangs) {
-  for (const file of ["scalar.c", "memory.c", "library.c"]) {
+  for (const file of ["scalar.c", "memory.c", "library.c", "extensions.c"]) {
     Deno.test(`the cases of ${file} end as expected with ${clang}`, () =>
       checkCases(sourceOf(file), { clang }));
   }
@@ -59,7 +59,7 @@ Deno.test("the optional checks find their faults", () => {
 });
 
 Deno.test("the cases that must pass do so natively", async () => {
-  const source = sourceOf("scalar.c", "memory.c", "library.c");
+  const source = sourceOf("scalar.c", "memory.c", "library.c", "extensions.c");
   const calls = casesOf(source).filter(([, , prefix]) => prefix === "ok").map(([, name]) =>
     `${name}();`
   );

@@ -17,14 +17,14 @@ import {
 } from "../../term/build.ts";
 import type { Term } from "../../term/term.ts";
 import type { MemoryStep } from "../steps.ts";
-import { type Candidate, candidatesOf, chooseAmong, readAt, validate, writeAt } from "./access.ts";
 import { pointerTo, type Span, sumOf } from "./address.ts";
+import { type Candidate, candidatesOf, chooseAmong, readAt, writeAt } from "./candidates.ts";
 import { type Changes, type Instance, joined } from "./instance.ts";
 import { clip, exactly, gcd, type Offsets, offsets } from "./offsets.ts";
-import { isPlainFill } from "./plan.ts";
-import { type Reach, shortLength } from "./reach.ts";
+import { isPlainFill, type Reach, shortLength } from "./reach.ts";
 import type { Rewriter } from "./rewriter.ts";
 import { outside, type Table } from "./shape.ts";
+import { validate } from "./validity.ts";
 
 type Bulk = MemoryStep & { kind: "copy" | "fill" };
 
@@ -59,8 +59,8 @@ export function lowerBulk(out: Rewriter, step: Bulk): void {
       TRUE,
     );
   }
-  if (from) validate(out, reaches[1], from, { length, writes: false, active });
-  validate(out, reaches[0], to, { length, writes: true, active });
+  if (from) validate(out, { reach: reaches[1], candidates: from, length, writes: false, active });
+  validate(out, { reach: reaches[0], candidates: to, length, writes: true, active });
   if (step.site.shown && to.some(({ instance }) => instance.object.name)) note(out, step);
   if (bytes !== undefined) {
     const pieces = cutsOf(to, bytes).map(({ start, end }) => {

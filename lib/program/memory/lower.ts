@@ -1,6 +1,6 @@
 // Rewrites every step on memory into assignments and checks on the variables of a plan.
 
-import { mask } from "../../term/bits.ts";
+import { TRUE } from "../../term/build.ts";
 import type { Term } from "../../term/term.ts";
 import { Liveness } from "../flow/liveness.ts";
 import { orderFrom, predecessorsIn } from "../flow/order.ts";
@@ -77,13 +77,8 @@ export function lowerMemory(entry: Node, context: MemoryContext): void {
   order.forEach((node, rank) => node.steps = rewritten[rank]);
   simplify(entry, registry);
   if (!plan.keepsIndexedPointers) return;
-  const { layout: { pointerBits }, display } = context;
-  const least = display.objects.reduce(
-    (sofar, { base }) => base < sofar ? base : sofar,
-    mask(pointerBits),
-  );
-  narrowPointers(
-    orderFrom(entry),
-    ({ op, width, value }) => op === "const" && width === pointerBits && value >= least,
-  );
+  const isAddress = (term: Term): boolean =>
+    term.op === "const" && term.width === context.layout.pointerBits &&
+    plan.isAmongObjects(term) === TRUE;
+  narrowPointers(orderFrom(entry), isAddress);
 }

@@ -96,9 +96,17 @@ function asIndex(term: Term, sign: number): Index {
     : { term, scale: sign };
 }
 
-/** Whether `term` has, or is extended from, too few bits to be a pointer. */
+/** Whether `term` plainly has too few bits to be a pointer. */
 function isNarrow(term: Term, pointerBits: number): boolean {
+  if (term.op === "and" || term.op === "urem") {
+    return rangeOf(term).low >= 0 && rangeOf(term).high < 2 ** (pointerBits / 2);
+  }
   return (term.op === "zext" || term.op === "sext" ? term.args[0] : term).width < pointerBits;
+}
+
+/** Whether `term` is a quotient, which a product can turn back into an aligned pointer. */
+function isQuotient({ op, args: [inner] }: Term): boolean {
+  return op === "udiv" || (op === "zext" && inner.op === "extract" && inner.parameter > 0);
 }
 
 export class PointsTo {
@@ -213,7 +221,8 @@ export class PointsTo {
         const { scale } = asIndex(term, 1),
           factor = scale === 1 ? ANY : a.numbers && times(a.numbers, scale);
         const numbers = a.targets.size > 0 ? times(ANY, scale) : factor;
-        return { targets: NOWHERE, numbers: numbers && wrapped(numbers, width) };
+        const targets = isQuotient(term.args[0]) ? moved(a.targets, ANY) : NOWHERE;
+        return { targets, numbers: numbers && wrapped(numbers, width) };
       }
       case "zext":
         return { ...a, numbers: a.numbers && wrapped(a.numbers, term.args[0].width, 0) };

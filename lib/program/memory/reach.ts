@@ -33,6 +33,11 @@ export function shortLength(length: Term): number | undefined {
   return length.op === "const" && length.value <= SHORT_BYTES ? Number(length.value) : undefined;
 }
 
+/** Whether a fill is long, with all its bounds known, so that it fits any shape. */
+export function isPlainFill(length: Term, { targets }: Reach): boolean {
+  return length.op === "const" && targets.every(({ at }) => !at || isExact(at));
+}
+
 export class Reacher {
   /** @param sizes The bytes of each object; `Infinity` where that is not known. */
   constructor(readonly pointsTo: PointsTo, readonly sizes: ReadonlyMap<MemoryObject, number>) {}

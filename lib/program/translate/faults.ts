@@ -5,7 +5,7 @@ import { Flag, type Instruction, type Operand } from "../../llvm/module.ts";
 import * as terms from "../../term/build.ts";
 import { and, constant, eq, not, resize, slt, ult } from "../../term/build.ts";
 import type { Term } from "../../term/term.ts";
-import { OUT_OF_BOUNDS } from "../memory/access.ts";
+import { OUT_OF_BOUNDS } from "../memory/validity.ts";
 import type { CheckKind } from "../program.ts";
 import type { Cursor } from "./context.ts";
 import { operandTerm } from "./operands.ts";

@@ -57,12 +57,24 @@ export function operandValue(cursor: Cursor, operand: Operand): Value {
       return parts.reduce((sum, next) => layout.bigEndian ? concat(sum, next) : concat(next, sum));
     }
     case "expression":
-      return cursor.translation.evaluatePure(cursor, operand.instruction);
+      return withoutClaims(cursor.translation.evaluatePure(cursor, operand.instruction));
     case "assembly":
       throw new Unsupported("inline assembly");
     case "foreign":
       throw new Unsupported(operand.what);
   }
+}
+
+/**
+ * LLVM folds casts and sums of constant addresses into indices, so those say nothing about the
+ * source: `(char *)&s + 6` can arrive as element 6 of an array of 4 at the start of `s`.
+ */
+function withoutClaims(value: Value): Value {
+  if (value instanceof Term || Array.isArray(value)) return value;
+  const indices = value.indices.map(({ term, scale }) => ({ term, scale }));
+  const { field, offset } = value;
+  const isMeant = field && field.start > 0 && indices.length === 0 && offset < field.end;
+  return { ...value, indices, field: isMeant ? field : undefined };
 }
 
 export function operandTerm(cursor: Cursor, operand: Operand): Term {
@@ -162,7 +174,10 @@ function defineInMemory(cursor: Cursor, symbol: VariableSymbol, variable: Term):
     unit,
     content: initialiser ? data : "extern",
     readOnly: symbol.constant,
-    unknownSize: !initialiser && unit === 0 ? `the size of ${symbol.name} is not known` : undefined,
+    // A linker script can name the start of any stretch of memory like this.
+    unknownSize: !initialiser && (unit === 0 || isScalar(symbol.type))
+      ? `the size of ${symbol.name} is not known`
+      : undefined,
   } as const;
   const count = constant(1, layout.pointerBits);
   translation.prologue.steps.push({ kind: "create", variable, object, count, site: cursor.site() });

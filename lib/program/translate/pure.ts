@@ -104,6 +104,7 @@ function cast(cursor: Cursor, instruction: Instruction): Value {
   if (opcode !== "bitcast" && (type.kind === "vector" || source.type.kind === "vector")) {
     throw new Unsupported("vector arithmetic, or an unusual float format");
   }
+  if (opcode === "inttoptr" && term.op !== "const") cursor.registry.makesPointers = true;
   if (opcode.includes("fp")) {
     const fits = (source.type.kind === "float") === opcode.startsWith("fp") &&
       (type.kind === "float") === !opcode.startsWith("fpto");

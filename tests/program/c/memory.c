@@ -53,6 +53,18 @@ void ok__pointer_survives_a_copy_by_bytes(void) {
   for (size_t i = 0; i < sizeof to; i++) ((char *)&to)[i] = ((char *)&from)[i];
   assert(*to == 4);
 }
+void ok__pointer_is_aligned_by_arithmetic(void) {
+  static char pool[64];
+  uintptr_t bits = (uintptr_t)pool + V(20);
+  *(char *)(bits - (bits & 7)) = 1;
+  assert(*(char *)(bits / 8 * 8) == 1);
+}
+static struct { char name[4]; int32_t rest[2]; } record;
+void ok__bytes_of_a_global_that_starts_with_an_array(void) {
+  *((char *)&record + 6) = 1;
+  memset(&record, 2, V(sizeof record));
+  assert(((char *)&record)[V(9)] == 2);
+}
 void ok__container_of(void) {
   struct item item = {9};
   short *inner = &item.extra;
@@ -162,6 +174,10 @@ void pointer__free_of_a_local(void) { int x; free(&x); }
 void pointer__free_inside_a_block(void) { char *p = malloc(4); free(p + V(1)); }
 void pointer__call_through_null(void) { int (*f)(int) = V(0) ? twice : 0; f(1); }
 void assert__heap_is_uninitialised(void) { int *p = malloc(sizeof *p); assert(*p == 0); }
+void unsupported__pointer_that_the_analysis_loses(void) {
+  uintptr_t half = (uintptr_t)&record / 2;
+  *(int16_t *)(half * 2) = 1;
+}
 extern int elsewhere[];
 void unsupported__array_of_unknown_size(void) { elsewhere[V(2)] = 0; }
 void assert__device_ignores_writes(void) { volatile uint8_t *r = (uint8_t *)0x40; *r = 1; assert(*r == 1); }
