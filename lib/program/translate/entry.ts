@@ -1,7 +1,7 @@
 // The start of the translation: constructors, then the entry function with arbitrary arguments.
 
 import { type SourceType, type SourceVariable, UNKNOWN_TYPE } from "../../llvm/debug.ts";
-import type { FunctionSymbol, Module, Type } from "../../llvm/module.ts";
+import type { FunctionSymbol, Instruction, Module, Type } from "../../llvm/module.ts";
 import { POINTER } from "../../llvm/types.ts";
 import { UsageError } from "../../support/errors.ts";
 import { add, constant, ite, resize, slt, ult } from "../../term/build.ts";
@@ -108,6 +108,19 @@ function sourceParameters(cursor: Cursor, entry: FunctionSymbol): (SourceVariabl
   return sources;
 }
 
+/** Whether the function does more with a parameter than store it in its variable. */
+function isRead({ blocks }: FunctionSymbol, parameter: number): boolean {
+  const usesOf = (slot: number): Instruction[] =>
+    blocks.flat().filter(({ opcode, operands }) =>
+      opcode !== "declare" &&
+      operands.some((operand) => operand.kind === "local" && operand.slot === slot)
+    );
+  return usesOf(parameter).some(({ opcode, operands: [, home] }) =>
+    opcode !== "store" || home.kind !== "local" || home.slot === parameter ||
+    usesOf(home.slot).length > 1
+  );
+}
+
 function entryArguments(cursor: Cursor, entry: FunctionSymbol): Argument[] {
   const { layout } = cursor,
     sources = sourceParameters(cursor, entry),
@@ -116,7 +129,10 @@ function entryArguments(cursor: Cursor, entry: FunctionSymbol): Argument[] {
   return entry.parameters.map((type, i) => {
     const { name = `argument ${i + 1}`, type: source = UNKNOWN_TYPE } = sources[i] ?? {};
     if (type.kind === "pointer" && count && i === 1) {
-      return { type, value: argumentVector(cursor, count) };
+      return {
+        type,
+        value: isRead(entry, i) ? argumentVector(cursor, count) : constant(0, layout.pointerBits),
+      };
     }
     if (type.kind === "pointer") {
       // A struct that is passed or returned in memory has a hidden pointer.
