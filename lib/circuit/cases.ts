@@ -11,6 +11,7 @@ import { Blaster, type Supplier } from "./blast.ts";
 
 /** Terms, and conditions of which exactly one holds. */
 export type Cases = ReadonlyMap<Term, Literal>;
+type Case = readonly [Term, Literal];
 
 /** Ways to steer and watch a {@linkcode CaseBlaster}. */
 export interface CaseHooks {
@@ -38,7 +39,9 @@ export function isBit(term: Term): boolean {
 export class CaseBlaster {
   private readonly blaster: Blaster;
   private readonly literals: Map<Term, Literal> = new Map();
-  private readonly cases: Map<Term, Cases> = new Map();
+  /** Every visited word. Those of a choice are only worked out when an operation needs them. */
+  private readonly cases: Map<Term, Cases | undefined> = new Map();
+  private readonly passed: Set<Term> = new Set();
 
   constructor(
     readonly aig: Aig,
@@ -50,7 +53,9 @@ export class CaseBlaster {
 
   bits(term: Term): Bits {
     for (const part of this.unvisited([term])) this.visit(part);
-    return isBit(term) ? [this.literals.get(term)!] : this.blaster.bits(term);
+    if (isBit(term)) return [this.literals.get(term)!];
+    this.allCasesOf(term);
+    return this.blaster.bits(term);
   }
 
   literal(term: Term): Literal {
@@ -59,29 +64,21 @@ export class CaseBlaster {
 
   /** What is left to blast under `roots`, arguments first; for doing it a little at a time. */
   unvisited(roots: Iterable<Term>): Term[] {
-    return postOrder(
-      roots,
-      (term) => term.indexWidth > 0 || this.literals.has(term) || this.cases.has(term),
-    );
+    const { literals, cases } = this;
+    return postOrder(roots, (term) => term.indexWidth > 0 || literals.has(term) || cases.has(term));
   }
 
   /** Blasts a term whose arguments have been. */
   visit(term: Term): void {
-    if (!isBit(term)) this.cases.set(term, this.word(term) ?? new Map([[term, HIGH]]));
-    else {
+    if (isBit(term)) {
       const literal = this.condition(term);
       this.literals.set(term, literal);
       this.hooks.visited?.(term, literal);
+    } else if (term.op === "ite") this.cases.set(term, undefined);
+    else {
+      const cases = term.op === "var" ? this.hooks.casesOf?.(term) : this.split(term);
+      this.cases.set(term, cases ?? whole(term));
     }
-  }
-
-  private word(term: Term): Cases | undefined {
-    if (term.op === "const") return undefined;
-    if (term.op === "var") return this.hooks.casesOf?.(term);
-    const cases = term.op === "ite" ? this.choice(term) : this.split(term);
-    return cases && cases.size <= MAX_CASES && countSymbolic(cases) <= MAX_SYMBOLIC
-      ? cases
-      : undefined;
   }
 
   private condition(term: Term): Literal {
@@ -103,74 +100,97 @@ export class CaseBlaster {
       case "ite":
         return aig.ite(a, b, literals.get(term.args[2])!);
     }
-    const side = term.args.findIndex((arg) => this.isWideChoice(arg));
-    const other = term.args[1 - side];
-    if (side < 0 || !other || !isConstant(other)) return this.comparison(term);
-    // Too many cases: the comparison moves to the arms, and a bit is chosen instead of a word.
-    const moved = new Map<Term, Literal>();
-    const on = (arm: Term): Literal =>
-      moved.get(arm) ?? this.comparison(term, term.args.with(side, arm));
-    for (const choice of postOrder([term.args[side]], (inner) => !this.isWideChoice(inner))) {
-      const [condition, then, otherwise] = choice.args;
-      moved.set(choice, aig.ite(literals.get(condition)!, on(then), on(otherwise)));
-    }
-    return moved.get(term.args[side])!;
-  }
-
-  private isWideChoice(term: Term): boolean {
-    return term.op === "ite" && this.cases.get(term)?.has(term) === true;
-  }
-
-  /** The condition `term` on other arguments. */
-  private comparison(term: Term, args: readonly Term[] = term.args): Literal {
-    const cases = this.split(term, args);
-    if (!cases) return this.blasted(rebuild(term, args));
-    if (args !== term.args || (term.op !== "eq" && countSymbolic(cases) > MAX_COPIES)) {
+    const cases = this.splitComparison(term) ?? this.split(term);
+    if (!cases) return this.blasted(term);
+    if (countSymbolic(cases) > (term.op === "eq" ? MAX_CASES : MAX_COPIES)) {
       for (const leaf of cases.keys()) this.hooks.copied?.(leaf);
     }
-    return this.aig.any([...cases].map(([leaf, when]) => this.aig.and(when, this.blasted(leaf))));
+    // The cases in which it holds, or those in which it does not: whichever are fewer.
+    const [holds, fails] = [0, 1].map((sign) =>
+      [...cases].map(([leaf, when]) => [when, this.blasted(leaf) ^ sign]).filter(([, is]) =>
+        is !== LOW
+      )
+    );
+    const sign = fails.length < holds.length ? 1 : 0;
+    return aig.any((sign ? fails : holds).map(([when, is]) => aig.and(when, is))) ^ sign;
   }
 
-  private choice(term: Term): Cases | undefined {
-    if (term.args.some((arg) => this.isWideChoice(arg))) return undefined;
-    const condition = this.literals.get(term.args[0])!;
-    const then = this.casesOf(term.args[1]), otherwise = this.casesOf(term.args[2]);
-    const merged = new Map<Term, Literal>();
-    for (const leaf of new Set([...then.keys(), ...otherwise.keys()])) {
-      const when = this.aig.ite(condition, then.get(leaf) ?? LOW, otherwise.get(leaf) ?? LOW);
-      if (when !== LOW) merged.set(leaf, when);
+  /** A comparison with a constant is cheaper than choosing a word, however many cases there are. */
+  private splitComparison(term: Term): Cases | undefined {
+    const side = 1 - term.args.findIndex(isConstant);
+    if (side > 1 || (term.op !== "eq" && term.op !== "ult" && term.op !== "slt")) return undefined;
+    const cases = [...this.allCasesOf(term.args[side])];
+    return this.merged(
+      cases.map(([leaf, when]) => [rebuild(term, term.args.with(side, leaf)), when]),
+    );
+  }
+
+  /**
+   * The cases of a tree of choices, from the top: the condition for reaching an arm serves all the
+   * cases below it, so a `switch` costs gates in proportion to its length.
+   */
+  private choice(root: Term, isShared: boolean = false): Cases {
+    const { aig, cases, passed } = this;
+    const isOpen = (term: Term): boolean => {
+      if (term.op !== "ite" || isBit(term) || cases.get(term)) return false;
+      // A part that an earlier tree had too gets cases of its own, or each would walk it again.
+      if (isShared || term === root || !passed.has(term)) return true;
+      cases.set(term, this.choice(term, true));
+      return false;
+    };
+    const paths = new Map<Term, Literal[]>([[root, [HIGH]]]);
+    const reach = (arm: Term, path: Literal): unknown =>
+      paths.get(arm)?.push(path) ?? paths.set(arm, [path]);
+    for (const choice of postOrder([root], (term) => !isOpen(term)).reverse()) {
+      const path = aig.any(paths.get(choice)!), condition = this.literals.get(choice.args[0])!;
+      paths.delete(choice);
+      passed.add(choice);
+      reach(choice.args[1], aig.and(path, condition));
+      reach(choice.args[2], aig.and(path, condition ^ 1));
     }
-    return merged;
+    return this.merged([...paths].flatMap(([arm, ways]) => {
+      const path = aig.any(ways);
+      return [...this.casesOf(arm)].map(([leaf, when]): Case => [leaf, aig.and(path, when)]);
+    }));
+  }
+
+  /** `cases` with each term once. */
+  private merged(cases: readonly Case[]): Cases {
+    const groups = Map.groupBy(cases.filter(([, when]) => when !== LOW), ([leaf]) => leaf);
+    return new Map(
+      [...groups].map(([leaf, group]) => [leaf, this.aig.any(group.map(([, when]) => when))]),
+    );
   }
 
   /** The operation on each combination of its arguments' cases, if they are few enough. */
-  private split(term: Term, operands: readonly Term[] = term.args): Cases | undefined {
-    const { aig } = this;
-    const args = operands.map((arg) => this.casesOf(arg));
+  private split(term: Term): Cases | undefined {
+    const args = term.args.map((arg) => this.casesOf(arg));
     const product = args.reduce((product, cases) => product * cases.size, 1);
     if (product > MAX_CASES * MAX_COPIES) return undefined;
     let tuples: [Term[], Literal][] = [[[], HIGH]];
     for (const cases of args) {
       tuples = tuples.flatMap(([tuple, before]) =>
-        [...cases].map((
-          [leaf, when],
-        ): [Term[], Literal] => [[...tuple, leaf], aig.and(before, when)])
+        [...cases].map(([leaf, when]): [Term[], Literal] => {
+          return [[...tuple, leaf], this.aig.and(before, when)];
+        })
       );
     }
-    const result = new Map<Term, Literal>();
-    for (const [tuple, when] of tuples) {
-      if (when === LOW) continue;
-      const leaf = rebuild(term, tuple);
-      result.set(leaf, aig.or(result.get(leaf) ?? LOW, when));
-    }
+    const result = this.merged(tuples.map(([tuple, when]) => [rebuild(term, tuple), when]));
     return countSymbolic(result) <= copiesAllowed(term) ? result : undefined;
   }
 
+  /** The cases of a visited term; the term as a whole if they are too many to carry on with. */
   private casesOf(term: Term): Cases {
+    const cases = this.allCasesOf(term);
+    return cases.size <= MAX_CASES && countSymbolic(cases) <= MAX_SYMBOLIC ? cases : whole(term);
+  }
+
+  private allCasesOf(term: Term): Cases {
     const literal = this.literals.get(term);
-    if (literal === undefined) return this.cases.get(term) ?? new Map([[term, HIGH]]);
-    if (literal <= HIGH) return new Map([[literal === HIGH ? TRUE : FALSE, HIGH]]);
-    return new Map([[TRUE, literal], [FALSE, literal ^ 1]]);
+    if (literal !== undefined) return this.merged([[TRUE, literal], [FALSE, literal ^ 1]]);
+    if (term.indexWidth > 0) return whole(term);
+    if (!this.cases.get(term)) this.cases.set(term, this.choice(term));
+    return this.cases.get(term)!;
   }
 
   /** The literal of a condition that is not split any further. */
@@ -220,6 +240,10 @@ export function isQuadratic({ op, args, width }: Term): boolean {
   return width > 8 && (divides || (op === "mul" && !isConstant(args[1])));
 }
 
+function whole(term: Term): Cases {
+  return new Map([[term, HIGH]]);
+}
+
 function countSymbolic(cases: Cases): number {
   let count = 0;
   for (const leaf of cases.keys()) if (!isConstant(leaf)) count++;
@@ -230,6 +254,5 @@ function countSymbolic(cases: Cases): number {
 function copiesAllowed({ op, args }: Term): number {
   if (op === "eq") return MAX_CASES;
   const isWiring = op === "zext" || op === "sext" || op === "extract" || op === "select";
-  const hasOffset = (op === "add" || op === "ult" || op === "slt") && args.some(isConstant);
-  return isWiring || hasOffset ? MAX_SYMBOLIC : MAX_COPIES;
+  return isWiring || (op === "add" && isConstant(args[1])) ? MAX_SYMBOLIC : MAX_COPIES;
 }

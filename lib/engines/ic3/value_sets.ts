@@ -15,7 +15,7 @@ export type ValueSets = ReadonlyMap<Term, readonly bigint[]>;
 /** Possible values; `undefined` for any. */
 type Values = readonly bigint[] | undefined;
 
-const MAX_VALUES = 64;
+const MAX_VALUES = 128;
 /** A counter would take a round for each value, so computed values are given up on sooner. */
 const MAX_COMPUTED = 12;
 const NONE: Values = [], ZERO: Values = [0n], ONE: Values = [1n], BOTH: Values = [0n, 1n];
