@@ -2,7 +2,7 @@
 // definition before its uses.
 
 import { Flag, type Instruction } from "../../llvm/module.ts";
-import { allOf, eq, not, TRUE } from "../../term/build.ts";
+import { allOf, eq, not } from "../../term/build.ts";
 import type { Term } from "../../term/term.ts";
 import { Node } from "../graph.ts";
 import { call } from "./calls.ts";
@@ -104,7 +104,7 @@ class BlockTranslator {
         cursor.translation.calls.functionAt(calleeKey(block.at(-2)!));
       const afterExternal = callee && callee.blocks.length === 0;
       if (!afterExternal) cursor.giveUp("reaches code that is declared unreachable");
-    } else if (opcode === "br" && targets.length === 2) this.#branch(block, terminator);
+    } else if (opcode === "br" && targets.length === 2) return this.#branch(block, terminator);
     else if (opcode === "br") return this.#jump(targets[0], terminator);
     else if (opcode === "switch") return this.#switch(block, terminator);
     else {throw new Unsupported(
@@ -113,7 +113,7 @@ class BlockTranslator {
     return undefined;
   }
 
-  #branch(block: readonly Instruction[], terminator: Instruction): void {
+  #branch(block: readonly Instruction[], terminator: Instruction): number | undefined {
     const { cursor } = this, { operands, targets } = terminator;
     const condition = operandTerm(cursor, operands[0]);
     if (condition.width !== 1) malformed(cursor, "a branch on more than one bit");
@@ -123,7 +123,9 @@ class BlockTranslator {
       return this.#leave(terminator, conditions);
     }
     checkSanitized(cursor, block, targets[side], conditions[side]);
-    cursor.node.jump(this.#edgeTo(targets[1 - side], terminator));
+    const next = targets[1 - side], { survey, symbol } = this.frame;
+    const isOnlyWay = survey.entries[next] === 1 && symbol.blocks[next][0].opcode !== "phi";
+    return isOnlyWay ? next : this.#jump(next, terminator);
   }
 
   #switch(block: readonly Instruction[], terminator: Instruction): number | undefined {
@@ -140,8 +142,7 @@ class BlockTranslator {
       return this.#jump(targets[1 + cases.findIndex(({ value }) => value === known)], terminator);
     }
     const matches = cases.map((constant) => eq(value, constant));
-    this.#leave(terminator, [allOf(matches.map(not)), ...matches]);
-    return undefined;
+    return this.#leave(terminator, [allOf(matches.map(not)), ...matches]);
   }
 
   #readsSelector(instruction: Instruction | undefined): boolean {
@@ -149,27 +150,29 @@ class BlockTranslator {
     return pointer?.kind === "local" && pointer.slot === this.#selector?.slot;
   }
 
+  #jump(target: number, terminator: Instruction): number | undefined {
+    if (this.#copiesCleanup(this.frame.symbol.blocks[target])) return target;
+    this.cursor.node.jump(this.#edgeTo(target, terminator));
+    return undefined;
+  }
+
   /**
    * Clang sends all ways out of a scope through one block that ends the scope's variables, and
    * switches on a constant that each has stored. A copy for each keeps the ways apart.
    */
-  #jump(target: number, terminator: Instruction): number | undefined {
-    const block = this.frame.symbol.blocks[target];
-    const isCleanup = this.#selector && target !== this.index && block.length > 1 &&
-      this.#copied++ < this.frame.symbol.blocks.length &&
+  #copiesCleanup(block: readonly Instruction[]): boolean {
+    const isCleanup = this.#selector && this.frame.instrumented && block.length > 1 &&
       block.every((instruction) =>
         ["bitcast", "switch"].includes(instruction.opcode) ||
         (instruction.opcode === "br" && instruction.targets.length === 1) ||
         this.#readsSelector(instruction) || calleeKey(instruction).startsWith("llvm.lifetime.end")
       );
-    if (isCleanup && this.frame.instrumented) return target;
-    this.cursor.node.jump(this.#edgeTo(target, terminator));
-    return undefined;
+    return isCleanup === true && this.#copied++ < this.frame.symbol.blocks.length;
   }
 
-  #leave(terminator: Instruction, conditions: readonly Term[]): void {
+  #leave(terminator: Instruction, conditions: readonly Term[]): undefined {
     this.cursor.node.edges = terminator.targets.map((target, i) => ({
-      condition: conditions[i] ?? TRUE,
+      condition: conditions[i],
       target: this.#edgeTo(target, terminator),
     }));
   }

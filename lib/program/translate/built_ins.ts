@@ -15,6 +15,7 @@ import { isInClasses } from "./floats.ts";
 import { integerIntrinsic } from "./integers.ts";
 import { callMath, mathName } from "./math.ts";
 import { stringAt } from "./operands.ts";
+import { isScalar } from "./survey.ts";
 import { asAddress, asTerm, leavesOf, Unsupported } from "./value.ts";
 import { create } from "./variables.ts";
 import { copyList, startList } from "./variadic.ts";
@@ -272,7 +273,7 @@ export function callBuiltIn(
   const call = new Call(cursor, callee, args, instruction),
     isIntrinsic = callee.name.startsWith("llvm.");
   // An intrinsic's name ends in its types.
-  const name = isIntrinsic ? callee.name.replace(/(\.([pif]\d\w*))+$/, "") : callee.name;
+  const name = isIntrinsic ? callee.name.replace(/(\.[pif]\d\w*)+$/, "") : callee.name;
   const model = MODEL_OF.get(name);
   if (model) return model(call) ?? [];
   if (isInputFunction(name)) return call.anyResult("call");
@@ -282,9 +283,10 @@ export function callBuiltIn(
   const allAre = (kind: Type["kind"]): boolean =>
     args.length > 0 && args.every(({ type }) => type.kind === kind);
   const scalars = (): Term[] => args.map(({ value }) => asTerm(value));
-  const math = mathName(callee.name), width = cursor.layout.bitsOf(instruction.type);
-  const computed = math && allAre("float") && width > 0
-    ? callMath(cursor, math, scalars(), width, instruction.type.kind === "float")
+  const math = allAre("int") && isIntrinsic ? undefined : mathName(callee.name),
+    { type } = instruction;
+  const computed = math && allAre("float") && isScalar(type)
+    ? callMath(cursor, math, scalars(), cursor.layout.bitsOf(type), type.kind === "float")
     : isIntrinsic && allAre("int") && integerIntrinsic(name.slice("llvm.".length), scalars());
   if (computed) return Array.isArray(computed) ? computed : [computed];
   if (isIntrinsic || math || HAS_EFFECTS.test(name)) throw new Unsupported(`a call of ${name}`);

@@ -19,6 +19,8 @@ export interface Survey {
   readonly faults: ReadonlyMap<number, Instruction>;
   /** By slot, 1 for a load that needs no copy of its variable. */
   readonly stableLoads: Uint8Array;
+  /** By block, how many branches lead there, apart from those after a fault. */
+  readonly entries: Uint32Array;
   readonly calls: readonly Instruction[];
   /** The symbols that it mentions, and those among them whose address it takes. */
   readonly mentioned: ReadonlySet<string>;
@@ -76,9 +78,11 @@ export function survey(
 ): Survey {
   const definitions = new Array<Instruction | undefined>(symbol.slots).fill(undefined);
   const faults = new Map<number, Instruction>(), instructions: Instruction[] = [];
+  const entries = new Uint32Array(symbol.blocks.length).fill(1, 0, 1);
   symbol.blocks.forEach((block, index) => {
     const report = block.find(isFaultReport);
     if (report) faults.set(index, report);
+    else for (const target of block[block.length - 1].targets) entries[target]++;
     for (const instruction of block) {
       if (instruction.result >= 0) definitions[instruction.result] = instruction;
       if (!report) instructions.push(instruction);
@@ -127,6 +131,6 @@ export function survey(
   }
   for (const key of addressed) mentioned.add(key);
   const size = instructions.length, stableLoads = findStableLoads(symbol.blocks, symbol.slots);
-  const uses = { calls, mentioned, addressed };
+  const uses = { entries, calls, mentioned, addressed };
   return { definitions, declared, inMemory, marked, faults, stableLoads, ...uses, size };
 }
