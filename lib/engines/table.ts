@@ -52,6 +52,13 @@ export const ENGINES: readonly EngineEntry[] = [
     varies: true,
   },
   {
+    name: "enum",
+    load: async () => (await import("./enumeration/enumeration.ts")).enumeration,
+    choices: ["sim"],
+    share: 3,
+    thread: 1,
+  },
+  {
     name: "accel",
     load: async () => (await import("./acceleration/acceleration.ts")).acceleration,
     choices: [],

@@ -4,9 +4,13 @@ import { obligations } from "../encode/obligations.ts";
 import type { Proof, System } from "../encode/system.ts";
 import { decide } from "../solver/decide.ts";
 import { sliceOver, type Task } from "../support/task.ts";
+import { checkRuns } from "./runs.ts";
 
 /** Ends if every obligation of `proof` holds. Throws otherwise: an engine is at fault. */
 export function* checkProof(system: System, proof: Proof): Task<void> {
+  if (proof.kind === "exhaustion" && proof.ranges) {
+    return yield* checkRuns(system, proof.depth, proof.ranges);
+  }
   for (const { name, formula } of obligations(system, proof)) {
     if ((yield* decide(formula)) !== undefined) {
       throw new Error(`the proof is wrong: the obligation "${name}" does not hold`);
