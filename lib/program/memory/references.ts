@@ -3,6 +3,7 @@
 
 import { and, anyOf, constant, FALSE, not, or, select, TRUE, ult } from "../../term/build.ts";
 import type { Term } from "../../term/term.ts";
+import { components } from "../flow/order.ts";
 import type { Instance } from "./instance.ts";
 import type { MemoryObject } from "./object.ts";
 import { clip, exactly, membersOf, type Offsets, offsets } from "./offsets.ts";
@@ -99,19 +100,24 @@ export class References {
       }
     }
     const reached = new Map(blocks.map((block) => [block, FALSE]));
-    // Each round follows paths forwards and then backwards through the list, two links at least.
-    for (let round = 0; round <= blocks.length / 2; round++) {
-      for (const block of [...blocks, ...blocks.toReversed()]) {
-        const ways = [...links.get(block)!].filter(([source]) => source !== block)
-          .map(([source, link]) => source ? and(reached.get(source)!, link) : link);
-        reached.set(block, anyOf(ways));
+    const ownersOf = (block: Instance): Instance[] =>
+      [...links.get(block)!.keys()].filter((source) => source !== undefined);
+    for (const { members } of components(blocks, ownersOf)) {
+      // A sweep there and back follows at least two links of any path.
+      const sweep = members.length > 1 ? [...members, ...members.toReversed()] : members;
+      for (let left = members.length; left > 0; left -= 2) {
+        for (const block of sweep) {
+          const ways = [...links.get(block)!].filter(([source]) => source !== block)
+            .map(([source, link]) => source ? and(reached.get(source)!, link) : link);
+          reached.set(block, anyOf(ways));
+        }
       }
     }
     const lost = blocks.map((block) => and(block.alive, not(reached.get(block)!)));
     checkCapacity(out, "pointers in one array", and(anyOf(unseen), anyOf(lost)));
-    for (const object of new Set(blocks.map((block) => block.object))) {
-      const fails = anyOf(lost.filter((_, i) => blocks[i].object === object));
-      out.check("leak", "the memory that is allocated here is lost", fails, object.position);
+    for (const position of new Set(blocks.map(({ object }) => object.position))) {
+      const fails = anyOf(lost.filter((_, i) => blocks[i].object.position === position));
+      out.check("leak", "the memory that is allocated here is lost", fails, position);
     }
   }
 
