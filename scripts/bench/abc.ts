@@ -23,7 +23,7 @@ async function pdr(bench: Bench, abc: string): Promise<Result> {
   const script = `read ${MODEL}; pdr -T ${Math.ceil(bench.timeout)}`;
   const run = await bench.run(abc, ["-c", script], bench.folder);
   // ABC looks at its limit rarely; a late answer counts no more than ours would.
-  if (run.seconds > bench.timeout) return { ...run, verdict: "unknown" };
+  if (run.isLate) return { ...run, verdict: "unknown" };
   if (run.stdout.includes("Property proved")) return { ...run, verdict: "safe" };
   return { ...run, verdict: run.stdout.includes("was asserted in frame") ? "unsafe" : "unknown" };
 }

@@ -18,6 +18,8 @@ export interface Measurement {
   readonly code: number;
   readonly stdout: string;
   readonly seconds: number;
+  /** Whether it ran for longer than the limit, in wall time. */
+  readonly isLate: boolean;
   /** The largest resident size, without child processes; 0 where there is no /proc. */
   readonly megabytes: number;
 }
@@ -85,10 +87,12 @@ export class Bench implements Disposable {
     }, POLL_MILLISECONDS);
     const { code, stdout } = await child.output();
     clearInterval(watch);
+    const wall = (performance.now() - start) / 1000;
     return {
       code,
       stdout: new TextDecoder().decode(stdout),
-      seconds: this.countsCpu ? childSeconds() - cpuBefore : (performance.now() - start) / 1000,
+      seconds: this.countsCpu ? childSeconds() - cpuBefore : wall,
+      isLate: wall > this.timeout,
       megabytes: kilobytes / 1024,
     };
   }

@@ -5,7 +5,14 @@ import { deepEqual, equal, match, ok } from "../assert.ts";
 
 Deno.test("a summary counts the time of solved tasks only, and the memory of all", () => {
   const results = ([["safe", 1, 50], ["unsafe", 2, 60], ["unknown", 10, 700]] as const)
-    .map(([verdict, seconds, megabytes]) => ({ verdict, seconds, megabytes, code: 0, stdout: "" }));
+    .map(([verdict, seconds, megabytes]) => ({
+      verdict,
+      seconds,
+      megabytes,
+      isLate: false,
+      code: 0,
+      stdout: "",
+    }));
   deepEqual(summaryCells(results), ["2 of 3", "1.50 s", "3.00 s", "700 MB"]);
 });
 
