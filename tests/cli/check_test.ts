@@ -88,7 +88,7 @@ Deno.test("preprocessed C, LLVM IR and bitcode are read too", async () => {
       "-emit-llvm",
     ]]
   ) {
-    await run("clang-19", [...flags, "-g", "a.c", "-o", name], folder);
+    await run("clang-14", [...flags, "-g", "a.c", "-o", name], folder);
     equal((await report([name], folder)).violation.line, 3);
   }
 });
