@@ -2,6 +2,7 @@
 
 import type { Compiled } from "../api/compile.ts";
 import type { Progress, SearchOptions } from "../api/options.ts";
+import type { StartThread } from "../portfolio/thread.ts";
 import type { Invocation } from "./arguments.ts";
 import type { Output } from "./output.ts";
 
@@ -25,6 +26,7 @@ export interface Job<Input> {
 export interface Search extends SearchOptions {
   /** When the process started, by this thread's `performance.now()`. */
   readonly startedAt: number;
+  readonly startThread?: StartThread;
 }
 
 export interface Request {
@@ -34,7 +36,12 @@ export interface Request {
   readonly epoch: number;
 }
 
-export type Reply = { readonly progress: Progress } | { readonly output: Output };
+export type Reply =
+  | { readonly progress: Progress }
+  | { readonly output: Output }
+  /** Asks the main thread for a thread of the portfolio, and later for its end. */
+  | { readonly start: number; readonly port: MessagePort }
+  | { readonly stop: number };
 
 const JOBS: { [Name in JobName]: () => Promise<{ job: Job<Inputs[Name]> }> } = {
   check: () => import("./check.ts"),

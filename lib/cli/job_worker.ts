@@ -6,8 +6,16 @@ import { failure, type Output } from "./output.ts";
 const scope = self as unknown as {
   readonly name: JobName;
   onmessage: (event: MessageEvent<Request>) => void;
-  postMessage(reply: Reply): void;
+  postMessage(reply: Reply, transfer?: Transferable[]): void;
 };
+
+let threads: number = 0;
+
+function startThread(port: MessagePort): () => void {
+  const number = threads++;
+  scope.postMessage({ start: number, port }, [port]);
+  return () => scope.postMessage({ stop: number });
+}
 
 const loading = loadJob(scope.name).then(async (job) => {
   await job.warmUp?.();
@@ -20,6 +28,7 @@ async function answer({ input, invocation, epoch }: Request): Promise<Output> {
   try {
     return await job.run(input, invocation, {
       ...search,
+      startThread,
       onProgress: (progress) => scope.postMessage({ progress }),
     });
   } catch (error) {

@@ -2,6 +2,7 @@
 // then stays free to show progress and to honour the timeout and Ctrl-C, whatever the worker does.
 
 import type { Progress } from "../api/options.ts";
+import { startThread } from "../portfolio/thread.ts";
 import { after } from "../support/timer.ts";
 import type { Invocation } from "./arguments.ts";
 import { type Inputs, type JobName, loadJob, type Reply, type Request, searchOf } from "./job.ts";
@@ -60,8 +61,13 @@ async function work(
   await Promise.race([prepared, pause(0)]);
   const worker = new Worker(new URL("./job_worker.ts", import.meta.url), { type: "module", name });
   return await new Promise((resolve, reject) => {
-    worker.onmessage = ({ data }: MessageEvent<Reply>) =>
-      "output" in data ? resolve(data.output) : watcher.show(data.progress);
+    const stops: (() => void)[] = [];
+    worker.onmessage = ({ data }: MessageEvent<Reply>) => {
+      if ("output" in data) resolve(data.output);
+      else if ("progress" in data) watcher.show(data.progress);
+      else if ("start" in data) stops[data.start] = startThread(data.port, reject);
+      else stops[data.stop]();
+    };
     worker.onerror = (event) => {
       event.preventDefault();
       reject(new Error(`${event.message} (${event.filename}:${event.lineno})`));

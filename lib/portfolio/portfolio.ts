@@ -3,11 +3,11 @@
 
 import type { System } from "../encode/system.ts";
 import type { EngineChoice } from "../engines/table.ts";
-
 import { pack, unpack } from "../term/pack.ts";
 import { type FromWorker, type News, SharedBoard, type ToWorker } from "./board.ts";
 import { type LaneResult, runLane, type Seat } from "./lane.ts";
 import { seatEngines } from "./seating.ts";
+import { type StartThread, startThread } from "./thread.ts";
 
 export interface PortfolioOptions {
   readonly engine: EngineChoice;
@@ -17,6 +17,8 @@ export interface PortfolioOptions {
   /** Past this size of the process, the hungriest engine ends. */
   readonly memoryMegabytes?: number;
   readonly onProgress?: (progress: { readonly engine: string; readonly text: string }) => void;
+  /** For a caller that is a worker itself, and can have the main thread do this. */
+  readonly startThread?: StartThread;
 }
 
 export type Outcome =
@@ -27,48 +29,46 @@ const HEAD_START_MILLISECONDS = 50;
 
 /** The workers of one run, and the relay of news among them. */
 class Crew {
-  readonly #workers: Set<Worker> = new Set();
+  /** For each worker's port, the way to stop it. */
+  readonly #workers: Map<MessagePort, () => void> = new Map();
 
   constructor(readonly board: SharedBoard, readonly options: PortfolioOptions) {}
 
   start(system: System, lanes: readonly Seat[][]): Promise<LaneResult>[] {
-    const packed = pack(system), missed = this.board.summary();
+    const { memoryMegabytes } = this.options, packed = pack(system);
     this.board.publish = (news) => this.#relay(news);
-    return lanes.map((seats) => {
-      const worker = new Worker(new URL("./worker.ts", import.meta.url), { type: "module" });
-      this.#workers.add(worker);
-      const { memoryMegabytes } = this.options;
-      const messages: ToWorker[] = [
+    return lanes.map((seats) =>
+      this.#run([
         { kind: "start", system: packed, seats, memoryMegabytes },
-        ...missed,
-      ];
-      for (const message of messages) worker.postMessage(message);
-      return this.#listen(worker);
-    });
+        ...this.board.summary(),
+      ])
+    );
   }
 
   stop(): void {
-    for (const worker of this.#workers) worker.terminate();
+    for (const [port, stop] of this.#workers) {
+      stop();
+      port.close();
+    }
     this.#workers.clear();
   }
 
-  #relay(news: News, from?: Worker): void {
-    for (const worker of this.#workers) if (worker !== from) worker.postMessage(news);
+  #relay(news: News, from?: MessagePort): void {
+    for (const port of this.#workers.keys()) if (port !== from) port.postMessage(news);
   }
 
-  #listen(worker: Worker): Promise<LaneResult> {
+  #run(messages: readonly ToWorker[]): Promise<LaneResult> {
     return new Promise((resolve, reject) => {
-      worker.onerror = (event) => {
-        event.preventDefault();
-        reject(new Error(`a worker failed: ${event.message}`));
-      };
-      worker.onmessage = ({ data }: MessageEvent<FromWorker>) => {
+      const { port1: port, port2: theirs } = new MessageChannel();
+      this.#workers.set(port, (this.options.startThread ?? startThread)(theirs, reject));
+      for (const message of messages) port.postMessage(message);
+      port.onmessage = ({ data }: MessageEvent<FromWorker>) => {
         if (data.kind === "result") resolve(unpack(data.result));
         else if (data.kind === "error") reject(data.error);
         else if (data.kind === "status") this.options.onProgress?.(data);
         else {
           this.board.hear(data);
-          this.#relay(data, worker);
+          this.#relay(data, port);
         }
       };
     });

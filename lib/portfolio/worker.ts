@@ -4,26 +4,26 @@ import { pack, unpack } from "../term/pack.ts";
 import { type FromWorker, SharedBoard, type ToWorker } from "./board.ts";
 import { runLane } from "./lane.ts";
 
-const port = self as unknown as {
-  postMessage(message: FromWorker): void;
-  onmessage: (event: MessageEvent<ToWorker>) => void;
-};
+function serve(port: MessagePort): void {
+  const send = (message: FromWorker): void => port.postMessage(message);
+  let board: SharedBoard;
+  port.onmessage = async ({ data }: MessageEvent<ToWorker>) => {
+    if (data.kind !== "start") return board.hear(data);
+    try {
+      const system = unpack(data.system);
+      board = new SharedBoard(system);
+      board.publish = send;
+      const result = await runLane(system, data.seats, board, {
+        signal: new AbortController().signal,
+        memoryMegabytes: data.memoryMegabytes,
+        onStatus: (engine, text) => send({ kind: "status", engine, text }),
+      });
+      send({ kind: "result", result: pack(result) });
+    } catch (error) {
+      send({ kind: "error", error });
+    }
+  };
+}
 
-let board: SharedBoard;
-
-port.onmessage = async ({ data }) => {
-  if (data.kind !== "start") return board.hear(data);
-  try {
-    const system = unpack(data.system);
-    board = new SharedBoard(system);
-    board.publish = (news) => port.postMessage(news);
-    const result = await runLane(system, data.seats, board, {
-      signal: new AbortController().signal,
-      memoryMegabytes: data.memoryMegabytes,
-      onStatus: (engine, text) => port.postMessage({ kind: "status", engine, text }),
-    });
-    port.postMessage({ kind: "result", result: pack(result) });
-  } catch (error) {
-    port.postMessage({ kind: "error", error });
-  }
-};
+const scope = self as unknown as { onmessage: (event: MessageEvent<MessagePort>) => void };
+scope.onmessage = ({ data }) => serve(data);
