@@ -34,6 +34,15 @@ export function failureOf(location: Location): Term {
   return anyOf(location.failures.map(({ guard }) => guard));
 }
 
+/** Every guard and value of `location`. */
+export function termsOf({ transitions, failures, premises }: Location): Term[] {
+  const links = [...transitions, ...premises];
+  return [
+    ...[...failures, ...links].map(({ guard }) => guard),
+    ...links.flatMap(({ values }) => values),
+  ];
+}
+
 export function flatten({ locations, smallBlocks }: System): FlatSystem {
   const ok = locations.length, error = ok + 1;
   const width = 32 - Math.clz32(error);

@@ -6,16 +6,22 @@ import type { Engine } from "./engine.ts";
 /** What users choose between. */
 export type EngineChoice = "auto" | "bmc" | "ic3" | "kind" | "sim";
 
+interface Part {
+  /** With two threads, the one that it runs on. Thread 0 starts first. */
+  readonly thread: 0 | 1;
+  /** Its weight against the other engines on its thread. */
+  readonly share: number;
+}
+
 export interface EngineEntry {
   /** As reports name it. */
   readonly name: string;
   readonly load: () => Promise<Engine>;
   /** The choices beside `auto` that run it. */
   readonly choices: readonly EngineChoice[];
-  /** Its weight against the other engines on its thread. */
-  readonly share: number;
-  /** With two threads, the one that it runs on. Thread 0 starts first. */
-  readonly thread: 0 | 1;
+  /** Small systems are mostly arithmetic; large ones are mostly control, where IC3 needs a core. */
+  readonly small: Part;
+  readonly large: Part;
   /** Whether copies with other variants are worth spare threads. */
   readonly varies?: boolean;
   readonly suits?: (system: System) => boolean;
@@ -31,69 +37,69 @@ export const ENGINES: readonly EngineEntry[] = [
     name: "bmc",
     load: async () => (await import("./unrolling.ts")).unrolling,
     choices: ["bmc"],
-    share: 3,
-    thread: 0,
+    small: { thread: 0, share: 3 },
+    large: { thread: 0, share: 3 },
     varies: true,
   },
   {
     name: "intervals",
     load: async () => (await import("./intervals/intervals.ts")).intervals,
     choices: ["kind"],
-    share: 6,
-    thread: 0,
+    small: { thread: 0, share: 6 },
+    large: { thread: 0, share: 4 },
     suits: hasLoops,
   },
   {
     name: "sim",
     load: async () => (await import("./simulation/simulation.ts")).simulation,
     choices: ["sim"],
-    share: 2,
-    thread: 0,
+    small: { thread: 0, share: 2 },
+    large: { thread: 0, share: 4 },
     varies: true,
   },
   {
     name: "enum",
     load: async () => (await import("./enumeration/enumeration.ts")).enumeration,
     choices: ["sim"],
-    share: 3,
-    thread: 1,
+    small: { thread: 1, share: 3 },
+    large: { thread: 0, share: 1 },
   },
   {
     name: "accel",
     load: async () => (await import("./acceleration/acceleration.ts")).acceleration,
     choices: [],
-    share: 2,
-    thread: 0,
+    small: { thread: 0, share: 2 },
+    large: { thread: 0, share: 0.5 },
   },
   {
     name: "invariants",
     load: async () => (await import("./invariants/invariants.ts")).invariants,
     choices: ["kind"],
-    share: 4,
-    thread: 0,
+    small: { thread: 0, share: 6 },
+    large: { thread: 0, share: 3 },
     suits: hasLoops,
   },
   {
     name: "summaries",
     load: async () => (await import("./invariants/invariants.ts")).summaries,
     choices: ["kind"],
-    share: 6,
-    thread: 0,
+    small: { thread: 0, share: 10 },
+    large: { thread: 0, share: 4 },
     suits: (system) => system.summary !== undefined,
   },
   {
     name: "ic3",
     load: async () => (await import("./ic3/ic3.ts")).ic3,
     choices: ["ic3"],
-    share: 4,
-    thread: 1,
+    small: { thread: 1, share: 4 },
+    large: { thread: 1, share: 4 },
     varies: true,
   },
   {
     name: "kind",
     load: async () => (await import("./induction.ts")).induction,
     choices: ["kind"],
-    share: 1,
-    thread: 1,
+    small: { thread: 1, share: 1 },
+    large: { thread: 0, share: 0.5 },
   },
 ];

@@ -11,6 +11,7 @@ import { cancel, nextTurn, runSlice, type Task } from "../support/task.ts";
 export interface Seat {
   readonly engine: string;
   readonly variant: number;
+  readonly share: number;
 }
 
 export interface LaneOptions {
@@ -43,7 +44,7 @@ class Runner {
   checkMilliseconds: number | undefined;
 
   constructor(readonly seat: Seat) {
-    this.share = ENGINES.find(({ name }) => name === seat.engine)!.share;
+    this.share = seat.share;
   }
 
   async start(context: EngineContext): Promise<void> {

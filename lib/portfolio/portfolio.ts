@@ -6,7 +6,7 @@ import type { EngineChoice } from "../engines/table.ts";
 import { pack, unpack } from "../term/pack.ts";
 import { type FromWorker, type News, SharedBoard, type ToWorker } from "./board.ts";
 import { type LaneResult, runLane, type Seat } from "./lane.ts";
-import { seatEngines } from "./seating.ts";
+import { headStart, seatEngines } from "./seating.ts";
 import { type StartThread, startThread } from "./thread.ts";
 
 export interface PortfolioOptions {
@@ -24,8 +24,6 @@ export interface PortfolioOptions {
 export type Outcome =
   | Exclude<LaneResult, { verdict: "unknown" }>
   | { readonly verdict: "unknown"; readonly reason: string; readonly safeDepth: number };
-
-const HEAD_START_MILLISECONDS = 50;
 
 /** The workers of one run, and the relay of news among them. */
 class Crew {
@@ -98,7 +96,7 @@ export async function runPortfolio(system: System, options: PortfolioOptions): P
     }).catch(reject);
   };
   signal.addEventListener("abort", () => end(undefined));
-  const headStartEnd = performance.now() + HEAD_START_MILLISECONDS;
+  const headStartEnd = performance.now() + headStart(system, options.jobs);
   const ownLane = runLane(system, own, board, {
     signal,
     memoryMegabytes: options.memoryMegabytes,

@@ -29,6 +29,13 @@ export function postOrder(roots: Iterable<Term>, skip?: (term: Term) => boolean)
   return order;
 }
 
+/** Whether there are at most `count` terms under `roots`. Looks at no more than that. */
+export function hasAtMost(count: number, roots: Iterable<Term>): boolean {
+  let visited = 0;
+  postOrder(roots, () => ++visited > count);
+  return visited <= count;
+}
+
 export function variablesOf(roots: Iterable<Term>): Term[] {
   return postOrder(roots).filter((term) => term.op === "var");
 }

@@ -1,11 +1,12 @@
 // Settles a system with few inputs, or inputs with few values, by taking all its runs. The
 // arithmetic does not matter: products, floats and recursion cost what they cost to compute.
 
+import { termsOf } from "../../encode/flat.ts";
 import type { InputRange, System } from "../../encode/system.ts";
 import { type Task, within } from "../../support/task.ts";
-import { postOrder } from "../../term/walk.ts";
+import { hasAtMost } from "../../term/walk.ts";
 import type { Answer, Engine, EngineContext } from "../engine.ts";
-import { hintsOf, rootsOf } from "../simulation/hints.ts";
+import { hintsOf } from "../simulation/hints.ts";
 import { rangeOf } from "./ranges.ts";
 import { combinations, type Ranges, runAll } from "./search.ts";
 
@@ -17,7 +18,7 @@ const RANGE_MILLISECONDS = 400;
 
 function* rangesOf(system: System): Task<Ranges | undefined> {
   const reading = system.locations.filter(({ inputs }) => inputs.length > 0);
-  if (reading.some((location) => postOrder(rootsOf(location)).length > MAX_TERMS)) return undefined;
+  if (!reading.every((location) => hasAtMost(MAX_TERMS, termsOf(location)))) return undefined;
   const { thresholds } = hintsOf(system);
   const ranges: InputRange[][] = [];
   for (const location of system.locations) {

@@ -1,12 +1,20 @@
 // What a system talks about: its comparisons, constants and expressions, at each location where
 // they make sense. Invariants are guessed in these words.
 
-import type { Location, System } from "../../encode/system.ts";
+import { termsOf } from "../../encode/flat.ts";
+import type { System } from "../../encode/system.ts";
 import { toSigned } from "../../term/bits.ts";
 import { eq, isConstant, not } from "../../term/build.ts";
 import { isFloatOp } from "../../term/evaluate.ts";
 import type { Term } from "../../term/term.ts";
-import { disjuncts, pairUp, postOrder, substitution, variablesOf } from "../../term/walk.ts";
+import {
+  disjuncts,
+  hasAtMost,
+  pairUp,
+  postOrder,
+  substitution,
+  variablesOf,
+} from "../../term/walk.ts";
 import { magnitude, type Quantity } from "./quantity.ts";
 import { Rates } from "./rates.ts";
 
@@ -34,18 +42,8 @@ export function isComparison({ op, width }: Term): boolean {
   return op === "eq" || op === "ult" || op === "slt" || (width === 1 && isFloatOp(op));
 }
 
-export function termsOf({ transitions, failures, premises }: Location): Term[] {
-  const links = [...transitions, ...premises];
-  return [
-    ...[...failures, ...links].map(({ guard }) => guard),
-    ...links.flatMap(({ values }) => values),
-  ];
-}
-
 export function isSmall(term: Term): boolean {
-  let visited = 0;
-  postOrder([term], () => ++visited > LARGEST_TERM);
-  return visited <= LARGEST_TERM;
+  return hasAtMost(LARGEST_TERM, [term]);
 }
 
 /** Those of `terms` that are about `variables` and nothing else. */

@@ -1,7 +1,8 @@
 // What a system's own terms say about interesting values: its constants, those that each variable
 // is compared with, and which variables are floats.
 
-import type { Location, System } from "../../encode/system.ts";
+import { termsOf } from "../../encode/flat.ts";
+import type { System } from "../../encode/system.ts";
 import { toSigned } from "../../term/bits.ts";
 import { isFloatOp } from "../../term/evaluate.ts";
 import { floatValue } from "../../term/float/format.ts";
@@ -22,13 +23,6 @@ export interface Hints {
 const SEARCH_LIMIT = 24;
 
 /** Every term that a step from `location` may compute. */
-export function rootsOf({ transitions, failures }: Location): Term[] {
-  return [
-    ...transitions.flatMap(({ guard, values }) => [guard, ...values]),
-    ...failures.map(({ guard }) => guard),
-  ];
-}
-
 /** The arguments whose value `term` may pass on unchanged. */
 function passedOn({ op, args }: Term): readonly Term[] {
   if (op === "ite") return args.slice(1);
@@ -51,7 +45,7 @@ export function hintsOf(system: System): Hints {
       compared.set(sources[k], known);
     }
   };
-  for (const { op, args } of postOrder(system.locations.flatMap(rootsOf))) {
+  for (const { op, args } of postOrder(system.locations.flatMap(termsOf))) {
     const readsFloats = isFloatOp(op) && op !== "sitofp" && op !== "uitofp";
     for (const arg of args) {
       if (readsFloats) floats.add(arg);
