@@ -30,6 +30,8 @@ const HIGHEST_CAPACITY = 16;
 /** After a blocker, real bugs are sought for at least this long, and not for ever. */
 const LEAST_SEARCH_MILLISECONDS = 10_000;
 
+const LEAST_BEFORE_GROWTH_MILLISECONDS = 250;
+
 /** Whether `check` marks a limit of the model rather than a bug. */
 export function isLimit(check: Check): boolean {
   return check.kind === "unsupported" || check.kind === "capacity";
@@ -142,7 +144,10 @@ export class Inquiry {
   async #record(run: Replayed, evidence: Counterexample, engine: string): Promise<void> {
     const check = this.program.checks[run.check];
     const { kind, position, message } = check;
-    if (kind === "capacity" && await this.#tryToGrow()) return;
+    if (kind === "capacity") {
+      await this.#searchWithinCapacity();
+      if (this.over || await this.#tryToGrow()) return;
+    }
     this.open.delete(run.check);
     if (kind === "capacity" || kind === "unsupported") {
       this.#block({ obstacle: kind, position, message });
@@ -161,6 +166,14 @@ export class Inquiry {
       if (this.bugs.size === 0) this.engine = engine;
       this.bugs.set(keyOf(check), await bugOf(kind, check, run, evidence));
     }
+  }
+
+  /** Runs that outgrow the model are easy to find at any size, and would keep a real bug hidden. */
+  async #searchWithinCapacity(): Promise<void> {
+    const { checks } = this.program;
+    const others = new Set([...this.open].filter((check) => !isLimit(checks[check])));
+    const time = Math.max(LEAST_BEFORE_GROWTH_MILLISECONDS, performance.now() - this.#began);
+    if (others.size > 0) await this.#askOnce(others, time);
   }
 
   async #tryToGrow(): Promise<boolean> {
