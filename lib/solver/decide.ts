@@ -7,6 +7,7 @@ import { conjuncts, disjuncts } from "../term/walk.ts";
 import { Algebra, isEquation } from "./algebra/algebra.ts";
 import { makeupOf } from "./cost.ts";
 import { Prover } from "./prover.ts";
+import { Ranges } from "./ranges.ts";
 
 /** More cases than this are lemmas over bits, which one SAT query settles fastest. */
 const MOST_CASES = 16;
@@ -22,10 +23,9 @@ function byAlgebra(formulas: readonly Term[]): Term[] {
  * disjunction, as a negated goal is, each case is decided by itself.
  */
 export function* decide(formula: Term): Task<Assignment | undefined> {
-  const prover = new Prover();
+  const parts = conjuncts(formula), prover = new Prover(new Ranges(parts));
   try {
     const { small, arithmetic, nonlinear, floats } = makeupOf([formula]);
-    const parts = conjuncts(formula);
     const given = parts.slice(0, -1), cases = disjuncts(parts.at(-1) ?? TRUE);
     if (!nonlinear && !(small && (floats || (arithmetic && cases.length <= MOST_CASES)))) {
       for (const part of parts) prover.hint(part);

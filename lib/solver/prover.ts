@@ -8,6 +8,7 @@ import { type Makeup, makeupOf } from "./cost.ts";
 import type { Decision } from "./decision.ts";
 import { searchByIntervals } from "./intervals/search.ts";
 import { LinearSolver } from "./linear/solver.ts";
+import { Ranges } from "./ranges.ts";
 import { Solver } from "./solver.ts";
 
 type Method = "linear" | "intervals" | "bits";
@@ -21,9 +22,14 @@ const MOST_ATOMS = 600;
 export class Prover {
   #linear: LinearSolver | undefined;
   #bits: Solver | undefined;
-  #hints: Term[] = [];
+  readonly #hints: Term[];
   /** Recent wins, which fade. */
   readonly #merit: Record<Method, number> = { linear: 1, intervals: 0.5, bits: 0 };
+
+  /** `ranges` are taken for granted in every query, and are in no core. */
+  constructor(private readonly ranges: Ranges = new Ranges()) {
+    this.#hints = [...ranges.formulas];
+  }
 
   /** Tells of a formula that follows from all later queries, and may make them easier. */
   hint(formula: Term): void {
@@ -34,7 +40,7 @@ export class Prover {
   *check(formulas: readonly Term[]): Task<Decision> {
     if (formulas.includes(FALSE)) return { core: [FALSE] };
     const open = formulas.filter((formula) => formula !== TRUE);
-    if (open.length === 0) return { model: new Map() };
+    if (open.length === 0) return { model: this.ranges.complete(new Map()) };
     const makeup = makeupOf(open);
     const methods = suitable(makeup).sort((a, b) => this.#merit[b] - this.#merit[a]);
     const attempts = methods.map((method) => this.#attempt(method, open));
@@ -54,7 +60,7 @@ export class Prover {
       yield* (method === "linear"
         ? this.#byArithmetic(formulas)
         : method === "intervals"
-        ? byIntervals(formulas)
+        ? byIntervals(formulas, this.ranges)
         : this.#byBits(formulas));
     if (!decision) return undefined;
     for (const other of Object.keys(this.#merit) as Method[]) this.#merit[other] *= 0.7;
@@ -63,7 +69,9 @@ export class Prover {
   }
 
   #byArithmetic(formulas: readonly Term[]): Task<Decision | undefined> {
-    if (!this.#linear || this.#linear.size > MOST_ATOMS) this.#linear = new LinearSolver();
+    if (!this.#linear || this.#linear.size > MOST_ATOMS) {
+      this.#linear = new LinearSolver(this.ranges);
+    }
     return this.#linear.check(formulas);
   }
 
@@ -75,9 +83,9 @@ export class Prover {
   }
 }
 
-function* byIntervals(formulas: readonly Term[]): Task<Decision | undefined> {
-  const answer = yield* searchByIntervals(allOf(formulas));
-  return answer === "unsat" ? { core: formulas } : answer && { model: answer };
+function* byIntervals(formulas: readonly Term[], ranges: Ranges): Task<Decision | undefined> {
+  const answer = yield* searchByIntervals(allOf([...ranges.formulas, ...formulas]));
+  return answer === "unsat" ? { core: formulas } : answer && { model: ranges.complete(answer) };
 }
 
 function suitable({ small, arithmetic, floats, nonlinear }: Makeup): Method[] {

@@ -47,12 +47,22 @@ export function randomTerms(random, integers, floats, count) {
     return b.extract(integer(), from, 1 + random.below(width - from));
   };
   const resized = (term) => b.resize(term, width, random.chance(0.5));
+  const clamp = () => {
+    const sides = [integer(), integer()];
+    const arm = () => b.add(random.pick(sides), b.constant(random.pick([0, 0, 1, -1, 9]), width));
+    return b.ite(
+      random.pick([b.ult, b.slt])(...sides),
+      arm(),
+      random.chance(0.7) ? arm() : integer(),
+    );
+  };
   const overIntegers = [
     ...Array(6).fill(["integers", () => b[random.pick(BINARY)](integer(), integer())]),
     ["integers", () => b.not(integer())],
     ["integers", () => resized(part())],
     ["integers", () => resized(b.concat(part(), part()))],
     ["integers", () => b.ite(truth(), integer(), integer())],
+    ["integers", clamp],
     ["integers", () => table(integer)],
     ["integers", () => table(() => b.constant(someInteger(random, width), width))],
     ...Array(5).fill(["truths", () => b[random.pick(PREDICATES)](integer(), integer())]),

@@ -1,7 +1,10 @@
 import { Algebra } from "../../lib/solver/algebra/algebra.ts";
 import { decide } from "../../lib/solver/decide.ts";
 import { LinearSolver } from "../../lib/solver/linear/solver.ts";
+import { Prover } from "../../lib/solver/prover.ts";
+import { Ranges } from "../../lib/solver/ranges.ts";
 import { Solver } from "../../lib/solver/solver.ts";
+import { Random } from "../../lib/support/random.ts";
 import { runToEnd } from "../../lib/support/task.ts";
 import {
   add,
@@ -15,6 +18,8 @@ import {
   sle,
   slt,
   sub,
+  ule,
+  ult,
   variable,
 } from "../../lib/term/build.ts";
 import { evaluator } from "../../lib/term/evaluate.ts";
@@ -107,4 +112,25 @@ Deno.test("integer arithmetic finds the one way in which a sum wraps, and names 
   equal(runToEnd(solver.check([sle(i, n), slt(next, i)])).model.get(i), 0x7fffffffn);
   const needed = [slt(i, n), saddo(i, constant(1, 32))];
   deepEqual(runToEnd(solver.check([eq(variable("other", 32), next), ...needed])).core, needed);
+});
+
+Deno.test("ranges that are taken for granted act as the formulas that they come from", () => {
+  let taken = 0;
+  for (let seed = 0; seed < 400; seed++) {
+    const terms = new Terms(seed, 4), random = new Random(seed);
+    const limits = Array.from({ length: 3 }, () => {
+      const sides = [random.pick(terms.variables), constant(random.below(16), 4)];
+      return random.pick([slt, sle, ult, ule])(...random.chance(0.5) ? sides : sides.reverse());
+    });
+    const ranges = new Ranges(limits), formulas = [terms.formula(1), terms.formula(2)];
+    const all = [...ranges.formulas, ...formulas], prover = new Prover(ranges);
+    taken += ranges.formulas.length;
+    for (const solver of [prover, new LinearSolver(ranges)]) {
+      const { model, core } = runToEnd(solver.check(formulas)) ?? {};
+      if (model) ok(holds(all, model), `seed ${seed}`);
+      if (core) ok(!satisfiable([...ranges.formulas, ...core], terms.variables), `seed ${seed}`);
+    }
+    prover.dispose();
+  }
+  ok(taken > 400, `${taken} limits`);
 });

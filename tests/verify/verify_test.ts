@@ -51,6 +51,18 @@ Deno.test("the model grows until the heap fits", async () => {
   equal((await checked("unsafe", body(11))).violation.line, 5);
 });
 
+Deno.test("a short bug is found although runs can outgrow any heap sooner", async () => {
+  const { statistics } = await checked(
+    "unsafe",
+    `struct node { struct node *next; };
+    int main(void) { struct node *head = 0; unsigned sum = 0;
+      while (nondet_int()) { struct node *n = malloc(sizeof *n); if (!n) return 0; n->next = head; head = n; }
+      for (int i = 0; i < 40; i++) sum += (nondet_uint() & 1) + (head && head->next);
+      assert(sum != 41); }`,
+  );
+  ok(statistics.capacity < 3, `capacity level ${statistics.capacity}`);
+});
+
 Deno.test("with all, each check gets its own verdict", async () => {
   const { checks, violation } = await checked(
     "unsafe",

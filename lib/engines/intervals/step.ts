@@ -185,7 +185,7 @@ export class Step {
     const arms = new Set([root]);
     for (const cell of arms) {
       if (cell.op === "ite") {
-        for (const arm of liveArguments(cell).slice(1)) arms.add(arm);
+        for (const arm of liveArguments(cell).slice(1, 3)) arms.add(arm);
         continue;
       }
       const values = cell.op === "const" ? [cell.term.value] : this.#constants.get(cell);

@@ -2,12 +2,12 @@
 // for floats also at powers of two, since a filter is stable within any bound that is wide enough.
 
 import type { Thresholds } from "../../solver/intervals/domain.ts";
-import { toSigned } from "../../term/bits.ts";
 import { floatValue } from "../../term/float/format.ts";
+import { limitsOf } from "../../term/limits.ts";
 import type { Term } from "../../term/term.ts";
 
 /** A range first grows as far as needed, then to the next threshold, then past ever more of them. */
-const EXACT_STEPS = 2, PATIENT_STEPS = 7;
+const EXACT_STEPS = 2, PATIENT_STEPS = 7, ORDERING_STEPS = 6;
 
 const EXACT: Thresholds = { above: (bound) => bound, below: (bound) => bound };
 
@@ -23,30 +23,37 @@ function sorted(values: Iterable<number>): Float64Array {
 /** The numbers that matter to one system. */
 export class Landmarks {
   readonly #integers: Float64Array;
+  /** Those of orderings. The many cases of a `switch` or of an array's indices bound little. */
+  readonly #orderings: Float64Array;
   readonly #floats: Float64Array;
 
   /** `terms` are all those of a system. */
   constructor(terms: readonly Term[]) {
-    const integers = [-1, 0, 1], floats = [0, ...FLOAT_LADDER];
-    for (const { op, args } of terms) {
-      const limit = args.find((arg) => arg.op === "const");
+    const integers = [-1, 0, 1], orderings = [-1, 0, 1], floats = [0, ...FLOAT_LADDER];
+    for (const term of terms) {
+      const { op, args } = term, limit = args.find((arg) => arg.op === "const");
       if (!limit) continue;
       if (op === "flt" || op === "fle" || op === "feq") {
         floats.push(Math.abs(floatValue(limit.value, limit.width)) || 0);
-      } else if (op === "slt" || op === "ult" || op === "eq") {
-        const value = Number(op === "ult" ? limit.value : toSigned(limit.value, limit.width));
-        integers.push(value - 1, value, value + 1);
       }
+      const near = limitsOf(term).map(Number).flatMap((value) => [value - 1, value, value + 1]);
+      integers.push(...near);
+      if (op !== "eq") orderings.push(...near);
     }
     this.#integers = sorted(integers);
+    this.#orderings = sorted(orderings);
     this.#floats = sorted(floats.flatMap((size) => [size, -size]));
   }
 
   /** The thresholds for a range that grew `steps` times before. */
   thresholds(ofFloats: boolean, steps: number): Thresholds {
     if (steps < EXACT_STEPS) return EXACT;
-    const places = ofFloats ? this.#floats : this.#integers;
-    const haste = Math.max(0, steps - PATIENT_STEPS);
+    const places = ofFloats
+      ? this.#floats
+      : steps < PATIENT_STEPS
+      ? this.#integers
+      : this.#orderings;
+    const haste = Math.max(0, steps - PATIENT_STEPS - (ofFloats ? 0 : ORDERING_STEPS));
     const stride = (bound: number): number =>
       Math.min(Math.abs(bound), Number.MAX_VALUE) * (2 ** haste - 1);
     return {

@@ -11,6 +11,13 @@ import { magnitude, numberIn, type Quantity, sidesOf, type Sum } from "./quantit
 /** A bound that has been raised this often is not converging. */
 const MOST_RAISES = 10;
 
+/** Likely bounds, ascending. */
+export interface Thresholds {
+  readonly all: readonly bigint[];
+  /** Without the many cases of a `switch` or of an array's indices. */
+  readonly ofOrderings: readonly bigint[];
+}
+
 /** The greatest value that the types allow `sum`. */
 function ceilingOf(sum: Sum): bigint {
   return sum.reduce((total, [factor, { term, signed }]) => {
@@ -43,8 +50,7 @@ export class UpperBound implements Guesses {
   #raises: number = 0;
   #fact: Fact[] | undefined;
 
-  /** `thresholds` ascend. */
-  constructor(private readonly sum: Sum, private readonly thresholds: readonly bigint[]) {}
+  constructor(private readonly sum: Sum, private readonly thresholds: Thresholds) {}
 
   admit(state: State): void {
     if (this.#raises > MOST_RAISES) return;
@@ -55,16 +61,15 @@ export class UpperBound implements Guesses {
     this.#fact = undefined;
     // Sums are many and seldom meet a threshold exactly, so after a few raises they take strides.
     const skipped = this.#raises > 3 && this.sum.length > 1 ? magnitude(value) : 0n;
-    this.#limit = this.#raises === 0
-      ? value
-      : this.thresholds.find((limit) => limit >= value + skipped);
+    const thresholds = this.#raises > 3 ? this.thresholds.ofOrderings : this.thresholds.all;
+    this.#limit = this.#raises === 0 ? value : thresholds.find((limit) => limit >= value + skipped);
     if (this.#limit === undefined) this.#raises = Infinity;
   }
 
   facts(): Fact[] {
     if (this.#raises > MOST_RAISES) return [];
     // A bound that the program never mentions is likely an accident of the samples.
-    const accidental = !this.thresholds.includes(this.#limit!);
+    const accidental = !this.thresholds.all.includes(this.#limit!);
     const cost = 2 * this.sum.length + (accidental ? 12 : 0);
     return this.#fact ??= [{ term: atMost(this.sum, this.#limit!), cost }];
   }

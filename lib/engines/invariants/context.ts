@@ -4,6 +4,7 @@
 import { readIndices } from "../../encode/instances.ts";
 import { Algebra, isEquation } from "../../solver/algebra/algebra.ts";
 import { Prover } from "../../solver/prover.ts";
+import { Ranges } from "../../solver/ranges.ts";
 import type { Task } from "../../support/task.ts";
 import { implies } from "../../term/build.ts";
 import { evaluator } from "../../term/evaluate.ts";
@@ -33,10 +34,12 @@ const JOINING = [1, 1, 1, 2, 2, 3];
 const JOINING_LATER = 6;
 
 export class StepContext {
-  readonly #prover: Prover = new Prover();
+  readonly #prover: Prover;
   #algebra: Algebra | undefined;
 
-  constructor(private readonly knowledge: Knowledge, private readonly at: number) {}
+  constructor(private readonly knowledge: Knowledge, private readonly at: number) {
+    this.#prover = new Prover(new Ranges(conjuncts(knowledge.proved[at])));
+  }
 
   /** Finds values that satisfy `goal` and all that is believed, or the claims that exclude them. */
   *ask(goal: Term): Task<Verdict> {

@@ -4,13 +4,12 @@
 
 import type { Proof, System } from "../../encode/system.ts";
 import { isNonlinear } from "../../solver/cost.ts";
-import { sliceOver, type Task, within } from "../../support/task.ts";
-import { evaluator } from "../../term/evaluate.ts";
+import { cancel, firstOf, sliceOver, type Task, within } from "../../support/task.ts";
 import { wrap } from "../../term/bits.ts";
+import { TRUE } from "../../term/build.ts";
+import { evaluator } from "../../term/evaluate.ts";
 import type { Assignment, Term } from "../../term/term.ts";
-
-import type { Answer, EngineContext } from "../engine.ts";
-
+import { type Answer, type Board, type EngineContext, LocalBoard } from "../engine.ts";
 import { Cells } from "./cells.ts";
 import { Candidates, type Fact } from "./guesses.ts";
 import { Knowledge } from "./knowledge.ts";
@@ -20,8 +19,8 @@ import { InvariantSearch } from "./search.ts";
 import { coincidences, guessesFor, Richness, tablesFor } from "./templates.ts";
 import { Lexicon } from "./vocabulary.ts";
 
-/** Milliseconds for one query and for one attempt in the first round; each round has more. */
-const FIRST_PATIENCE = 120, FIRST_ALLOWANCE = 700, ROUND_GROWTH = 4;
+/** Milliseconds for one query, and for each attempt's first turn. */
+const FIRST_PATIENCE = 120, PATIENCE_GROWTH = 4, FIRST_TURN = 400;
 const FACTS_FOR_BOARD = 60;
 
 interface Attempt {
@@ -67,7 +66,10 @@ class Inference {
   }
 
   /** The guesses of `attempt` that fit the samples. */
-  *knowledge({ richness, polynomial, cells, tables }: Attempt): Task<Knowledge> {
+  *knowledge(
+    { richness, polynomial, cells, tables }: Attempt,
+    proved: readonly Term[],
+  ): Task<Knowledge> {
     const lexicon = this.#lexicon, cell = cells ? this.#cells : undefined;
     const guesses = [];
     for (const [at, { variables }] of lexicon.vocabularies.entries()) {
@@ -78,7 +80,7 @@ class Inference {
       this.#polynomials[at] ??= yield* polynomialFacts(variables, this.samples[at].map(evaluator));
       guesses[at].push(new Candidates(this.#polynomials[at]));
     }
-    const knowledge = new Knowledge(this.system, guesses, cell ? [cell.index] : []);
+    const knowledge = new Knowledge(this.system, guesses, cell ? [cell.index] : [], proved);
     for (const [at, samples] of this.samples.entries()) {
       for (const [i, sample] of samples.entries()) {
         const states = cell
@@ -99,72 +101,80 @@ class Inference {
   }
 }
 
-function* withSearch<T>(
-  knowledge: Knowledge,
-  patience: number,
-  use: (search: InvariantSearch) => Task<T>,
-): Task<{ result: T; impatient: boolean }> {
-  const search = new InvariantSearch(knowledge, patience);
+type Induction = Proof & { kind: "induction" };
+
+/** `task`, unless `isStale` comes true at one of its pauses. */
+function* unless<T>(isStale: () => boolean, task: Task<T>): Task<T | undefined> {
   try {
-    return { result: yield* use(search), impatient: search.impatient };
+    for (;;) {
+      const step = task.next();
+      if (step.done) return step.value;
+      yield;
+      if (isStale()) return undefined;
+    }
+  } finally {
+    cancel(task);
+  }
+}
+
+/** Searches again, with more patience, for as long as queries run out of time. */
+function* pursue(
+  inference: Inference,
+  attempt: Attempt,
+  board: Board,
+): Task<Induction | undefined> {
+  for (let patience = FIRST_PATIENCE;;) {
+    board.status(
+      `${Object.keys(Richness)[attempt.richness]} guesses${attempt.cells ? " over arrays" : ""}`,
+    );
+    const { invariants: proved } = board;
+    const knowledge = yield* inference.knowledge(attempt, proved);
+    const search = new InvariantSearch(knowledge, patience);
+    // The first news from the other engines is ranges, which make every query easier.
+    const isStale = (): boolean =>
+      board.invariants !== proved && proved.every((known) => known === TRUE);
+    try {
+      const invariants = yield* unless(isStale, search.excludeFailures());
+      if (invariants) {
+        return { kind: "induction", invariants, depth: 0, quantified: knowledge.quantified };
+      }
+    } finally {
+      search.dispose();
+    }
+    if (isStale()) continue;
+    if (!search.impatient) return undefined;
+    patience *= PATIENCE_GROWTH;
+  }
+}
+
+function* shareFacts(inference: Inference, board: Board): Task<undefined> {
+  board.status("facts for the other engines");
+  const knowledge = yield* inference.knowledge({ richness: Richness.plain }, board.invariants);
+  const search = new InvariantSearch(knowledge, FIRST_PATIENCE);
+  try {
+    yield* search.proveFacts(FACTS_FOR_BOARD, (found) => board.addInvariants(found));
   } finally {
     search.dispose();
   }
 }
 
-/** Goes through the attempts, and again with more time for those that ran out of it. */
-function* infer(
-  inference: Inference,
-  status: (text: string) => void,
-  share?: (invariants: Term[]) => void,
-): Task<Proof & { kind: "induction" } | undefined> {
-  let attempts = inference.attempts();
-  for (let scale = 1; attempts.length > 0; scale *= ROUND_GROWTH) {
-    const unfinished: Attempt[] = [], patience = FIRST_PATIENCE * scale;
-    for (const attempt of attempts) {
-      status(
-        `${Object.keys(Richness)[attempt.richness]} guesses${attempt.cells ? " over arrays" : ""}`,
-      );
-      const knowledge = yield* inference.knowledge(attempt);
-      const search = withSearch(knowledge, patience, (search) => search.excludeFailures());
-      const { result: invariants, impatient = true } =
-        (yield* within(FIRST_ALLOWANCE * scale, search)) ?? {};
-      if (invariants) {
-        return { kind: "induction", invariants, depth: 0, quantified: knowledge.quantified };
-      }
-      if (impatient) unfinished.push(attempt);
-    }
-    if (share) {
-      const report = share;
-      status("facts for the other engines");
-      const knowledge = yield* inference.knowledge({ richness: Richness.plain });
-      const search = withSearch(
-        knowledge,
-        patience,
-        (search) => search.proveFacts(FACTS_FOR_BOARD, report),
-      );
-      if (yield* within(FIRST_ALLOWANCE * scale, search)) share = undefined;
-    }
-    attempts = unfinished;
-  }
-  return undefined;
-}
-
 export function* invariants({ system, board, variant }: EngineContext): Task<Answer | undefined> {
   const inference = new Inference(system, yield* randomSamples(system, variant));
   yield* within(FIRST_PATIENCE, inference.diversify());
-  const proof = yield* infer(
-    inference,
-    (text) => board.status(text),
-    (found) => board.addInvariants(found),
-  );
+  const attempts = inference.attempts().map((attempt) => pursue(inference, attempt, board));
+  const proof = yield* firstOf([...attempts, shareFacts(inference, board)], FIRST_TURN);
   return proof && { verdict: "safe", proof };
 }
 
 /** Infers what recursive functions compute, as the invariants of the summary system. */
 export function* summaries({ system, board }: EngineContext): Task<Answer | undefined> {
   // Running the summary would invent results for its calls, so there are no samples.
-  const summary = system.summary!, samples = summary.locations.map(() => []);
-  const proof = yield* infer(new Inference(summary, samples), (text) => board.status(text));
+  const summary = system.summary!,
+    inference = new Inference(summary, summary.locations.map(() => []));
+  const own = Object.assign(new LocalBoard(summary), {
+    status: (text: string) => board.status(text),
+  });
+  const attempts = inference.attempts().map((attempt) => pursue(inference, attempt, own));
+  const proof = yield* firstOf(attempts, FIRST_TURN);
   return proof && { verdict: "safe", proof: { ...proof, ofSummary: true } };
 }

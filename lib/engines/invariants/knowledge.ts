@@ -3,7 +3,7 @@
 import type { System, Transition } from "../../encode/system.ts";
 import { evaluator } from "../../term/evaluate.ts";
 import type { Assignment, Term } from "../../term/term.ts";
-
+import { conjuncts } from "../../term/walk.ts";
 import { AllGuesses, type Guesses, type State } from "./guesses.ts";
 import { statesAfter } from "./samples.ts";
 
@@ -15,6 +15,7 @@ export class Knowledge {
   readonly #facts: (Term[] | undefined)[] = [];
   /** Facts that something rests on. They stay believed until refuted, even if no longer guessed. */
   readonly #held: readonly Set<Term>[];
+  readonly #proved: readonly Set<Term>[];
   readonly #abandoned: readonly Set<Term>[];
   /** Whether a state alone determines what can follow it. */
   readonly #runnable: boolean;
@@ -23,7 +24,10 @@ export class Knowledge {
     readonly system: System,
     guesses: readonly Guesses[][],
     readonly quantified: readonly Term[],
+    /** Inductive invariants, by location. */
+    readonly proved: readonly Term[],
   ) {
+    this.#proved = proved.map((invariant) => new Set(conjuncts(invariant)));
     this.#guesses = guesses.map((families) => new AllGuesses(families));
     this.#held = guesses.map(() => new Set());
     this.#abandoned = guesses.map(() => new Set());
@@ -36,10 +40,15 @@ export class Knowledge {
     if (at === 0) return [];
     return this.#facts[at] ??= [
       ...new Set([
+        ...this.#proved[at],
         ...this.#held[at],
         ...this.#guesses[at].facts().sort((a, b) => a.cost - b.cost).map(({ term }) => term),
       ]),
     ].filter((fact) => !this.#abandoned[at].has(fact));
+  }
+
+  isProved(at: number, fact: Term): boolean {
+    return this.#proved[at].has(fact);
   }
 
   hold(at: number, fact: Term): void {

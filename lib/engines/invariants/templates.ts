@@ -91,7 +91,9 @@ export function guessesFor(
   const relations = (quantities: readonly Quantity[], size: number, most: number): Guesses[] =>
     bounds(
       signedSums(
-        quantities.length > most ? variables.length > most ? [] : variables : quantities,
+        quantities.length <= most
+          ? quantities
+          : variables.slice(0, variables.length > most ? most >> 1 : most),
         size,
       ),
     );

@@ -6,6 +6,7 @@ import type { System } from "../../encode/system.ts";
 import { toSigned } from "../../term/bits.ts";
 import { eq, isConstant, not } from "../../term/build.ts";
 import { isFloatOp } from "../../term/evaluate.ts";
+import { limitsOf } from "../../term/limits.ts";
 import type { Term } from "../../term/term.ts";
 import {
   disjuncts,
@@ -15,6 +16,7 @@ import {
   substitution,
   variablesOf,
 } from "../../term/walk.ts";
+import type { Thresholds } from "./bounds.ts";
 import { magnitude, type Quantity } from "./quantity.ts";
 import { Rates } from "./rates.ts";
 
@@ -22,9 +24,10 @@ import { Rates } from "./rates.ts";
 const LARGEST_TERM = 60;
 const MOST_PREDICATES = 60;
 const MOST_EXPRESSIONS = 6;
+const FEW_VARIABLES = 14, MOST_VARIABLES = 40;
 
 export interface Vocabulary {
-  /** The integer variables. */
+  /** The integer variables; if they are many, the most compared ones first. */
   readonly variables: readonly Quantity[];
   /** What the program compares, other than variables and constants. */
   readonly expressions: readonly Quantity[];
@@ -80,6 +83,14 @@ function predicatesOf({ locations }: System): Term[][] {
   return known;
 }
 
+/** All `variables` if they are few. Else most are cells of arrays, and those in `predicates` count. */
+function mostCompared(variables: readonly Term[], predicates: readonly Term[]): readonly Term[] {
+  if (variables.length <= FEW_VARIABLES) return variables;
+  const uses = Map.groupBy(predicates.flatMap((predicate) => variablesOf([predicate])), (v) => v);
+  const countOf = (variable: Term): number => uses.get(variable)?.length ?? 0;
+  return variables.toSorted((a, b) => countOf(b) - countOf(a)).slice(0, MOST_VARIABLES);
+}
+
 /** Equations between the variables of a location that hold when it is entered from an earlier one. */
 function entryEquations({ locations }: System, at: number): Term[] {
   const { variables } = locations[at];
@@ -115,10 +126,15 @@ function signedUses(terms: readonly Term[]): Map<Term, boolean> {
   return uses;
 }
 
+/** Zero, `constants` and their neighbours, with both signs, ascending. */
+function around(constants: readonly bigint[]): bigint[] {
+  const near = [0n, ...constants].flatMap((value) => [value - 1n, value, value + 1n]);
+  return [...new Set(near.flatMap((value) => [value, -value]))].sort((a, b) => Number(a - b));
+}
+
 export class Lexicon {
   readonly vocabularies: readonly Vocabulary[];
-  /** Likely bounds, ascending: the compared constants and their neighbours, with both signs. */
-  readonly thresholds: readonly bigint[];
+  readonly thresholds: Thresholds;
   /** The compared constants themselves. */
   readonly constants: readonly bigint[];
   readonly terms: readonly Term[];
@@ -132,18 +148,11 @@ export class Lexicon {
   constructor(readonly system: System) {
     this.terms = postOrder(system.locations.flatMap(termsOf));
     this.#signed = signedUses(this.terms);
-    const compared = this.terms.filter(isComparison).flatMap(({ op, args }) =>
-      isFloatOp(op)
-        ? []
-        : args.filter(isConstant).map(({ value, width }) =>
-          op === "ult" ? value : toSigned(value, width)
-        )
-    );
-    this.constants = [...new Set(compared)];
-    const near = [0n, ...this.constants].flatMap((value) => [value - 1n, value, value + 1n]);
-    this.thresholds = [...new Set(near.flatMap((value) => [value, -value]))].sort((a, b) =>
-      Number(a - b)
-    );
+    this.constants = [...new Set(this.terms.flatMap(limitsOf))];
+    this.thresholds = {
+      all: around(this.constants),
+      ofOrderings: around(this.terms.filter(({ op }) => op !== "eq").flatMap(limitsOf)),
+    };
     const predicates = predicatesOf(system);
     this.bitwise = this.terms.some(({ op, width }) =>
       width > 1 && ["and", "or", "xor"].includes(op)
@@ -155,7 +164,8 @@ export class Lexicon {
     this.vocabularies = system.locations.map((location, at) => {
       const { variables, failures } = location;
       const scalars = variables.filter((v) => v.indexWidth === 0 && !system.floats.has(v));
-      const numbers = scalars.filter(({ width }) => width > 1).map((term) => this.quantity(term));
+      const numbers = mostCompared(scalars.filter(({ width }) => width > 1), predicates[at])
+        .map((term) => this.quantity(term));
       const expressions = [
         ...this.#expressionsIn(predicates[at]),
         ...this.rates.finalValues(numbers, predicates[at]),

@@ -22,7 +22,6 @@ export interface Hints {
 /** How many terms are searched for the variables behind one comparison. */
 const SEARCH_LIMIT = 24;
 
-/** Every term that a step from `location` may compute. */
 /** The arguments whose value `term` may pass on unchanged. */
 function passedOn({ op, args }: Term): readonly Term[] {
   if (op === "ite") return args.slice(1);

@@ -9,6 +9,7 @@ import { asBits, asFloat, floatToInteger, integerToFloat } from "./conversion_ru
 import type { Domain } from "./domain.ts";
 import { type FloatCell, floatEquality, floatOrder } from "./float_rules.ts";
 import { FloatDomain, floats } from "./floats.ts";
+import { offsetOf, orderedChoice } from "./integer_rules.ts";
 import { integers } from "./integers.ts";
 import { choice, equality, type IntegerCell, type IntegerRule, tableRead } from "./logic_rules.ts";
 import { Cell, Network, type Rule } from "./network.ts";
@@ -171,7 +172,18 @@ export class TermNetwork extends Network {
       const [a, b] = pair.map((part) => view(isFloat(...pair), part));
       if (op === "eq") return new Cell(this, term, op, integers(1), [a, b], equality(a, b));
       const condition = this.integer(operands[0]);
-      return new Cell(this, term, op, a.domain, [condition, a, b], choice(condition, a, b));
+      const args = [condition, a, b], compared = condition.args;
+      const isOrdered = (condition.op === "ult" || condition.op === "slt") &&
+        [a, b].some((arm) => compared.includes(arm) || compared.includes(offsetOf(arm)[0]));
+      if (!isOrdered) return new Cell(this, term, op, a.domain, args, choice(condition, a, b));
+      const rule = orderedChoice(
+        condition.op === "slt" ? "signed" : "unsigned",
+        condition,
+        a as IntegerCell,
+        b as IntegerCell,
+      );
+      // The compared cells come last, so that their changes and their reasons reach this one.
+      return new Cell(this, term, op, integers(width), [...args, ...compared], rule);
     }
     if (readsFloats(term)) return this.#overFloats(term, operands.map((arg) => this.float(arg)));
     const args = operands.map((arg) => this.integer(arg));

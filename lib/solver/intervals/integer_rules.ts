@@ -19,12 +19,14 @@ import {
   type IntegerRange,
   integers,
   max,
+  MAYBE,
   min,
   NO,
   type Reading,
   YES,
 } from "./integers.ts";
-import { type IntegerCell, type IntegerRule, truth, union } from "./logic_rules.ts";
+import { choice, type IntegerCell, type IntegerRule, truth, union } from "./logic_rules.ts";
+import type { Cell } from "./network.ts";
 
 type Operation = (a: Bounds, b: Bounds) => Bounds;
 
@@ -246,5 +248,45 @@ export function order(reading: Reading, a: IntegerCell, b: IntegerCell): Integer
       return truth(x.low < y.high, x.high >= y.low);
     },
     backward: (result) => result === YES ? keepBelow(a, b, 1n) : keepBelow(b, a, 0n),
+  };
+}
+
+/** `cell` as another plus a constant, which may be zero. */
+export function offsetOf(cell: Cell): [base: Cell, offset: bigint] {
+  const [base, step] = cell.args;
+  return cell.op === "add" && step.op === "const" ? [base, step.term.value] : [cell, 0n];
+}
+
+/** `x < y ? a : b`. In a minimum, a clamp or a saturating count, the condition limits an arm. */
+export function orderedChoice(
+  reading: Reading,
+  condition: IntegerCell,
+  a: IntegerCell,
+  b: IntegerCell,
+): IntegerRule {
+  const plain = choice(condition, a, b), domain = domainOf(a);
+  const [x, y] = condition.args as IntegerCell[];
+  /** The range of `arm` if `below + gap <= above`. */
+  const given = (
+    arm: IntegerCell,
+    below: IntegerCell,
+    above: IntegerCell,
+    gap: bigint,
+  ): IntegerRange | undefined => {
+    const [base, offset] = arm === below || arm === above ? [arm, 0n] : offsetOf(arm);
+    if (base !== below && base !== above) return arm.range;
+    const own = (base as IntegerCell).range[reading];
+    const low = base === below ? own.low : max(own.low, below.range[reading].low + gap);
+    const high = base === below ? min(own.high, above.range[reading].high - gap) : own.high;
+    return low > high
+      ? undefined
+      : domain.meet(arm.range, domain.wrapped(low + offset, high + offset));
+  };
+  return {
+    ...plain,
+    forward: () =>
+      condition.range === MAYBE
+        ? union(domain, given(a, x, y, 1n), given(b, y, x, 0n))
+        : plain.forward(),
   };
 }

@@ -10,6 +10,7 @@ import { wrap } from "../../term/bits.ts";
 import { evaluator } from "../../term/evaluate.ts";
 import type { Assignment, Term, Value } from "../../term/term.ts";
 import type { Decision } from "../decision.ts";
+import { Ranges } from "../ranges.ts";
 import { floorDivide, type Linear, type Unknown } from "./expression.ts";
 import { refineProducts } from "./products.ts";
 import { Simplex } from "./simplex.ts";
@@ -24,8 +25,13 @@ const FEW_VALUES = 4n;
 
 export class LinearSolver {
   readonly #theory: Theory = new Theory();
-  readonly #translator: Translator = new Translator(this.#theory);
+  readonly #translator: Translator;
   readonly #cnf: Cnf = new Cnf(this.#theory.aig, new Cdcl());
+
+  /** `ranges` hold in every query. */
+  constructor(private readonly ranges: Ranges = new Ranges()) {
+    this.#translator = new Translator(this.#theory, ranges);
+  }
 
   /** Grows with the queries, and slows each of them. */
   get size(): number {
@@ -142,6 +148,6 @@ export class LinearSolver {
       );
     }
     for (const [array, cells] of arrays) model.set(array, { rest: 0n, cells });
-    return model;
+    return this.ranges.complete(model);
   }
 }

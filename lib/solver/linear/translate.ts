@@ -6,6 +6,7 @@ import { bitLength, mask, toSigned, trailingZeros } from "../../term/bits.ts";
 import { build, extract, readThrough } from "../../term/build.ts";
 import { typeBounds } from "../../term/rewrite/bounds.ts";
 import type { Term } from "../../term/term.ts";
+import type { Ranges } from "../ranges.ts";
 import { type Linear, minus, number, plus, times } from "./expression.ts";
 import { type Theory, unknownOf } from "./theory.ts";
 
@@ -28,7 +29,7 @@ export class Translator {
   readonly #literals: Map<Term, Literal> = new Map();
   readonly #residues: Map<Term, Linear> = new Map();
 
-  constructor(readonly theory: Theory) {}
+  constructor(readonly theory: Theory, private readonly ranges: Ranges) {}
 
   literal(term: Term): Literal {
     if (!this.#literals.has(term)) this.#literals.set(term, this.#translateFormula(term));
@@ -161,7 +162,7 @@ export class Translator {
           ? this.#read(term)
           : this.#residue(readThrough(term, WRITES_AT_ONCE), signed);
       default: {
-        const arbitrary = theory.unknown(typeBounds(term.width, signed));
+        const arbitrary = theory.unknown(this.ranges.of(term) ?? typeBounds(term.width, signed));
         if (term.op === "var") this.numbers.set(term, arbitrary);
         return arbitrary;
       }
