@@ -137,11 +137,22 @@ export class Affine implements Guesses {
   }
 
   facts(): Fact[] {
-    return this.#facts ??= this.#equations.solved().flatMap(({ row, zeros }) => {
-      const width = this.width - zeros, best = smallest(row, width);
-      if (best.largest > LARGEST_FACTOR && !this.factors.has(best.largest)) return [];
-      const { term, cost } = equationOf(best.row, this.quantities, width);
-      return { term, cost: this.baseCost + cost + (zeros > 0 ? 4 : 0) };
+    const byRest = new Map<string, Row>();
+    return this.#facts ??= this.#equations.solved().flatMap(({ row, zeros, pivot }) => {
+      // Two quantities that chance explains by the same others still differ by a constant.
+      const rest = `${zeros} ${row.slice(0, -1).with(pivot, 0n)}`, twin = byRest.get(rest);
+      if (!twin) byRest.set(rest, row);
+      const isTied = twin &&
+        row.some((factor, i) => factor !== 0n && i !== pivot && i < row.length - 1);
+      const rows = isTied ? [row, row.map((factor, i) => factor - twin[i])] : [row];
+      return rows.flatMap((each) => this.#factOf(each, zeros));
     });
+  }
+
+  #factOf(row: Row, zeros: number): Fact[] {
+    const width = this.width - zeros, best = smallest(row, width);
+    if (best.largest > LARGEST_FACTOR && !this.factors.has(best.largest)) return [];
+    const { term, cost } = equationOf(best.row, this.quantities, width);
+    return [{ term, cost: this.baseCost + cost + (zeros > 0 ? 4 : 0) }];
   }
 }

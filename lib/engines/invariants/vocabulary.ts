@@ -86,7 +86,10 @@ function predicatesOf({ locations }: System): Term[][] {
 /** All `variables` if they are few. Else most are cells of arrays, and those in `predicates` count. */
 function mostCompared(variables: readonly Term[], predicates: readonly Term[]): readonly Term[] {
   if (variables.length <= FEW_VARIABLES) return variables;
-  const uses = Map.groupBy(predicates.flatMap((predicate) => variablesOf([predicate])), (v) => v);
+  const direct = predicates.map((predicate) => variablesOf([predicate])).filter(({ length }) =>
+    length <= 2
+  );
+  const uses = Map.groupBy(direct.flat(), (variable) => variable);
   const countOf = (variable: Term): number => uses.get(variable)?.length ?? 0;
   return variables.toSorted((a, b) => countOf(b) - countOf(a)).slice(0, MOST_VARIABLES);
 }
