@@ -36,24 +36,24 @@ export class Rates {
   }
 
   /** The one constant by which `variable` changes, if it is a counter. */
-  #stepOf(variable: Term): bigint | undefined {
+  stepOf(variable: Term): bigint | undefined {
     const steps = new Set(this.#changes.get(variable)?.flat());
     return steps.size === 1 ? [...steps][0] : undefined;
   }
 
   /** Sums of a total and counts that may stay bounded. `constants` are guesses at unknown rates. */
   sums(quantities: readonly Quantity[], constants: readonly bigint[]): Sum[] {
-    const counts = quantities.filter(({ term }) => this.#stepOf(term));
+    const counts = quantities.filter(({ term }) => this.stepOf(term));
     const guessed = [...new Set(constants.map(magnitude))].filter((rate) => rate > 1n)
       .sort((a, b) => Number(b - a)).slice(0, MOST_GUESSED_RATES);
     const sums: Sum[] = [];
     for (const count of counts) {
-      const step = this.#stepOf(count.term)!, direction = step < 0n ? -1n : 1n;
+      const step = this.stepOf(count.term)!, direction = step < 0n ? -1n : 1n;
       for (const total of quantities.filter((other) => other !== count)) {
         const known = this.#changes.get(total.term)?.flat() ?? [];
         if (known.length === 0 && !this.#irregular.has(total.term)) continue;
         // An inner loop adds to the total too, and the turns that it has taken are another count.
-        const inner = this.#stepOf(total.term)
+        const inner = this.stepOf(total.term)
           ? counts.filter((c) => c !== count && c !== total)
           : [];
         const unknown = this.#irregular.has(total.term) || inner.length > 0 ? guessed : [];
@@ -63,7 +63,7 @@ export class Rates {
             const sum: Sum = [[sign * magnitude(step), total], [-sign * rate * direction, count]];
             const turns = inner.map((
               other,
-            ): Sum => [...sum, [-sign * magnitude(step) * this.#stepOf(total.term)!, other]]);
+            ): Sum => [...sum, [-sign * magnitude(step) * this.stepOf(total.term)!, other]]);
             sums.push(sum, ...turns.slice(0, 2));
           }
         }
@@ -75,11 +75,11 @@ export class Rates {
   /** What counters will hold when another, `i`, reaches the `n` of a predicate `i < n`. */
   finalValues(quantities: readonly Quantity[], predicates: readonly Term[]): Quantity[] {
     return predicates.filter(({ op, args }) =>
-      (op === "slt" || op === "ult") && this.#stepOf(args[0]) === 1n
+      (op === "slt" || op === "ult") && this.stepOf(args[0]) === 1n
     )
       .flatMap(({ args: [count, end] }) =>
         quantities.flatMap(({ term, signed }) => {
-          const step = this.#stepOf(term);
+          const step = this.stepOf(term);
           if (
             !step || term === count || term.width !== count.width || magnitude(step) === 1n
           ) return [];
