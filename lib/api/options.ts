@@ -51,6 +51,8 @@ export interface ProgramOptions {
   readonly propertyFile?: string;
   /** What a call of a function without a body leads to. Default: `unknown`. */
   readonly undefinedFunctions?: "unknown" | "nondet";
+  /** Leaves out the runs in which `malloc` or its kin return NULL. */
+  readonly mallocSucceeds?: boolean;
   /** Default: `large`. */
   readonly encoding?: typeof ENCODINGS[number];
   readonly signal?: AbortSignal;

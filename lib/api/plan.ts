@@ -19,6 +19,7 @@ export interface Plan {
   /** With a property, SV-COMP's rules hold. */
   readonly property?: Property;
   readonly undefinedFunctions: "unknown" | "nondet";
+  readonly mallocSucceeds?: boolean;
   readonly dataModel?: DataModel;
 }
 
@@ -185,6 +186,7 @@ export async function planProgram(given: ProgramOptions): Promise<Plan> {
     checks: selectedChecks(options, units, property),
     property,
     undefinedFunctions: options.undefinedFunctions ?? (property ? "nondet" : "unknown"),
+    mallocSucceeds: options.mallocSucceeds,
     dataModel,
   };
 }

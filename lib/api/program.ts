@@ -46,10 +46,10 @@ async function withLibrary(
 
 /** Links the units of `compiled`. */
 export async function linkProgram(compiled: Compiled, signal?: AbortSignal): Promise<Linked> {
-  const { units, ir, checks, property, undefinedFunctions } = compiled;
+  const { units, ir, checks, property, undefinedFunctions, mallocSucceeds } = compiled;
   const own = link(ir.map((text, at) => parseModule(text, units[at].name)));
   const module = await withLibrary(own, compiled, signal);
-  const rules = { checks, undefinedFunctions, svComp: property !== undefined };
+  const rules = { checks, undefinedFunctions, mallocSucceeds, svComp: property !== undefined };
   const errorFunctions = property?.errorFunctions;
   return {
     pointerBits: module.layout.pointerBits,

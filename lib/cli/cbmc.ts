@@ -35,6 +35,7 @@ export const CBMC_FLAGS: ReadonlyMap<string, Translation> = new Map([
   ...each("no-assertions", { words: ["--skip-checks", "assert"] }),
   ...each("32 ILP32", { words: ["--data-model", "ILP32"] }),
   ...each("64 LP64", { words: ["--data-model", "LP64"] }),
+  ...each("no-malloc-may-fail", { words: ["--malloc-succeeds"] }),
   ...each("unsigned-char", { words: ["-funsigned-char"] }),
   ...["c89", "c99", "c11"].flatMap((name) => each(name, { words: [`-std=gnu${name.slice(1)}`] })),
   ...each("unwind unwindset depth", {
@@ -44,7 +45,6 @@ export const CBMC_FLAGS: ReadonlyMap<string, Translation> = new Map([
   ...each("conversion-check pointer-overflow-check pointer-primitive-check enum-range-check", {
     note: "nobound has no such check",
   }),
-  ...each("no-malloc-may-fail", { note: "malloc can always return NULL" }),
   // These ask for what happens anyway, or tune CBMC's own machinery.
   ...each("object-bits verbosity sat-solver", { takesValue: true }),
   ...each(

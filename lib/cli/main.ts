@@ -36,6 +36,7 @@ async function programOptions(
     skipChecks: flags["skip-checks"],
     propertyFile: flags["property-file"],
     undefinedFunctions: flags["undefined-functions"],
+    mallocSucceeds: flags["malloc-succeeds"],
   };
 }
 

@@ -48,6 +48,7 @@ const PROGRAM_OPTIONS = {
     help: "the compiler ($NOBOUND_CLANG, else one on the PATH)" },
   "undefined-functions": { commands: PROGRAM, value: choice(["unknown", "nondet"]),
     help: "what a call of a function without a body gives (unknown)" },
+  "malloc-succeeds": { commands: PROGRAM, help: "assume that no allocation returns NULL" },
 } as const;
 
 // deno-fmt-ignore

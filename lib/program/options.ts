@@ -12,8 +12,10 @@ export interface LowerOptions {
    * `assert` ends the run like `abort`. Without it, assertions and the usual error functions do.
    */
   readonly errorFunctions?: readonly string[];
-  /** SV-COMP's rules: allocation succeeds. */
+  /** SV-COMP's rules: allocation succeeds, and there is no fault beside the property's. */
   readonly svComp: boolean;
+  /** Whether allocation succeeds under other rules too. */
+  readonly mallocSucceeds?: boolean;
   /** Whether a call of a function without a body is unsupported or returns any value. */
   readonly undefinedFunctions: "unknown" | "nondet";
   /** 0, 1, 2, ...: each level has room for three times as many heap blocks. */

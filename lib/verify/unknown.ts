@@ -30,6 +30,9 @@ function adviceFor(obstacle: Obstacle, options: VerifyOptions, message: string):
         "check less at once with --checks or --function, or narrow the inputs with assumptions",
       ];
     case "unsupported":
+      if (message.includes("memory fault")) {
+        return ["see the fault with --add-checks bounds,pointer"];
+      }
       return /\bbody\b|\bdefin/.test(message)
         ? [
           "add the file that defines the function, or write a stub for it",
@@ -39,9 +42,7 @@ function adviceFor(obstacle: Obstacle, options: VerifyOptions, message: string):
     case "approximation":
       return ["define the function in C, or assume a tighter range for its result"];
     case "capacity":
-      return [
-        BOUND_THE_HEAP,
-      ];
+      return [BOUND_THE_HEAP];
   }
 }
 

@@ -132,6 +132,16 @@ Deno.test("a CBMC harness runs unchanged", async () => {
   match(stderr, /no bound is needed/);
 });
 
+Deno.test("allocations can fail, unless the user assumes otherwise", async () => {
+  const input = "#include <stdlib.h>\nint main(void) { int *p = malloc(sizeof *p); *p = 1; }";
+  equal((await report(["-"], { input })).violation.kind, "pointer");
+  match((await report(["-", "--checks", "assert"], { input })).advice.join(), /--add-checks/);
+  for (const flag of ["--malloc-succeeds", "--no-malloc-may-fail"]) {
+    const { verdict, assumptions } = await report(["-", flag], { input });
+    deepEqual([verdict, assumptions], ["safe", ["Allocations succeed."]]);
+  }
+});
+
 Deno.test("every result file that the verdict has is written, and the others are explained", async () => {
   using folder = folderWith({ "a.c": UNSAFE });
   const kinds = ["certificate", "harness", "html", "junit", "sarif", "witness"];

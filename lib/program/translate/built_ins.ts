@@ -78,7 +78,7 @@ class Call {
 }
 
 /** A declaration has no debug information, so the sign of its result follows from its name. */
-export function guessInterpretation(
+function guessInterpretation(
   { name, extension }: FunctionSymbol,
   type: Type,
 ): Interpretation {
@@ -90,7 +90,7 @@ export function guessInterpretation(
 type Model = (call: Call) => readonly Term[] | void;
 
 /** Ends the run as `abort` does. */
-export function endRun(cursor: Cursor): void {
+function endRun(cursor: Cursor): void {
   if (cursor.enabled("leak")) cursor.emit({ kind: "findLeaks", site: cursor.site() });
   cursor.stop();
 }
@@ -128,8 +128,12 @@ function allocate(call: Call, size: Term, zeroed: boolean, overflows: Term = FAL
   const { cursor } = call, { registry, position } = cursor, { width } = size;
   const pointer = registry.variable(width), after = new Node();
   let fails = overflows;
-  if (!registry.options.svComp) {
-    const tooLarge = terms.ule(constant(2 ** Math.min(width - 1, 46), width), size);
+  const { svComp, mallocSucceeds } = registry.options;
+  const tooLarge = terms.ule(constant(2 ** Math.min(width - 1, 46), width), size);
+  if (mallocSucceeds) {
+    registry.assumptions.add("Allocations succeed.");
+    cursor.assume(terms.not(terms.or(overflows, tooLarge)));
+  } else if (!svComp) {
     const refused = cursor.arbitrary(1, "allocation", call.callee.name, "bool");
     fails = terms.anyOf([refused, overflows, tooLarge]);
   }
@@ -250,7 +254,7 @@ const HAS_EFFECTS = new RegExp(
 /** The prefix by which a model in C asks for an input under the name of the function it models. */
 const LIBRARY_INPUT = "__nobound_input_";
 
-export function isInputFunction(name: string): boolean {
+function isInputFunction(name: string): boolean {
   return name.startsWith("__VERIFIER_nondet_") || name.startsWith("nondet_");
 }
 
