@@ -5,6 +5,7 @@ import { emitCompiled, type Emitted } from "./api/emit.ts";
 import type { CheckOptions, EmitOptions } from "./api/options.ts";
 import { linkProgram } from "./api/program.ts";
 import { withDefaults } from "./api/search.ts";
+import { freeingTerms } from "./api/terms.ts";
 import { jsonOf, type Report } from "./report/json.ts";
 import { stoppedEarly, verify } from "./verify/verify.ts";
 
@@ -36,8 +37,10 @@ export { InputError, UsageError } from "./support/errors.ts";
 export async function check(given: CheckOptions): Promise<Report> {
   const options = withDefaults(given);
   try {
-    const { lowerAt } = await linkProgram(await compileProgram(options), options.signal);
-    return jsonOf(await verify(lowerAt, options), options);
+    return await freeingTerms(async () => {
+      const { lowerAt } = await linkProgram(await compileProgram(options), options.signal);
+      return jsonOf(await verify(lowerAt, options), options);
+    });
   } catch (error) {
     if (options.signal?.aborted && error === options.signal.reason) {
       return jsonOf(stoppedEarly(options));
@@ -58,6 +61,6 @@ export async function check(given: CheckOptions): Promise<Report> {
  * if (verdict !== "safe") throw new Error("the counter stays small");
  * ```
  */
-export async function emit(options: EmitOptions): Promise<Emitted> {
-  return await emitCompiled(await compileProgram(options), options);
+export function emit(options: EmitOptions): Promise<Emitted> {
+  return freeingTerms(async () => await emitCompiled(await compileProgram(options), options));
 }

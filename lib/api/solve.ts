@@ -9,6 +9,7 @@ import { abortReason } from "../verify/unknown.ts";
 import type { SolveOptions } from "./options.ts";
 import { bytesOf, nameOf } from "./plan.ts";
 import { withDefaults } from "./search.ts";
+import { freeingTerms } from "./terms.ts";
 
 /** Whether the goal of a transition system can be reached. */
 export type Solution =
@@ -40,7 +41,11 @@ export function unsolved(options: VerifyOptions, warnings: readonly string[] = [
  * if (solution.verdict !== "unsafe") throw new Error("the goal is one step away");
  * ```
  */
-export async function solve(given: SolveOptions): Promise<Solution> {
+export function solve(given: SolveOptions): Promise<Solution> {
+  return freeingTerms(() => solveFile(given));
+}
+
+async function solveFile(given: SolveOptions): Promise<Solution> {
   const options = withDefaults(given);
   const bytes = await bytesOf(options.file);
   const problem = await runUntil(readProblem(bytes, nameOf(options.file)), options.signal);

@@ -1,5 +1,6 @@
 import { check, emit, InputError, type Progress } from "../../lib/mod.ts";
-import { equal, ok, rejects } from "../assert.ts";
+import { termCount } from "../../lib/term/table.ts";
+import { deepEqual, equal, ok, rejects } from "../assert.ts";
 import { HARD, SAFE } from "../cli/run.ts";
 
 const program = (contents: string) => ({ files: [{ name: "a.c", contents }] });
@@ -24,4 +25,15 @@ Deno.test("a signal that has fired makes check unknown and emit reject", async (
 
 Deno.test("a program that does not compile rejects with an InputError", async () => {
   await rejects(check(program("int main( {")), InputError);
+});
+
+Deno.test("a large job leaves no terms behind, and jobs beside and after it still work", async () => {
+  const sums = Array.from({ length: 9000 }, (_, k) => `x = (x * ${2 * k + 3}u ^ x >> 3) + y;`);
+  const large = `void f(unsigned x, unsigned y) { ${sums.join("\n")} assert((x & 1) != (y & 1)); }`;
+  const small = "void f(int x) { while (x < 9) x++; assert(x >= 9); }";
+  const verdictOf = async (contents: string) =>
+    (await check({ files: [{ name: "f.c", contents }], function: "f", jobs: 1 })).verdict;
+  deepEqual(await Promise.all([large, small].map(verdictOf)), ["unsafe", "safe"]);
+  ok(termCount() < 100, `${termCount()} terms`);
+  deepEqual(await verdictOf(small), "safe");
 });
