@@ -1,12 +1,15 @@
 // One step, by symbolic execution of the loop-free blocks from one cut point to the next ones.
 
 import type { Program } from "../program/program.ts";
+import { type Trie, Tries } from "../support/trie.ts";
 import { and, FALSE, ite, not, or } from "../term/build.ts";
 import type { Term } from "../term/term.ts";
 import { rewriter } from "../term/walk.ts";
-import { type Bindings, BindingTrie } from "./bindings.ts";
 import { type BlockOrder, lastUses } from "./graph.ts";
 import { type Arrival, joinPaths, Path } from "./paths.ts";
+
+/** Values by slot; none where a variable still has the value that the step began with. */
+type Bindings = Trie<Term>;
 
 /** Where a step can end, before slicing has decided which variables matter there. */
 export interface Exit {
@@ -28,7 +31,7 @@ export class StepEncoder {
   readonly #slots: Map<Term, number> = new Map();
   readonly #variables: Term[] = [];
   readonly #lastUse: number[] = [];
-  readonly #trie: BindingTrie;
+  readonly #trie: Tries<Term>;
 
   /** `recalled` are variables that recalls speak of, and so are live where a step ends. */
   constructor(
@@ -45,7 +48,7 @@ export class StepEncoder {
       this.#variables.push(variable);
       this.#lastUse.push(last);
     }
-    this.#trie = new BindingTrie(uses.size);
+    this.#trie = new Tries(uses.size);
   }
 
   /** The step that starts on entering `start`. */

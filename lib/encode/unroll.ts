@@ -50,7 +50,7 @@ function anyState({ locations }: System): Frame {
 }
 
 /** The runs of `a` and of `b`, which exclude each other. */
-export function joinVisits(a: Visit, b: Visit | undefined): Visit {
+function joinVisits(a: Visit, b: Visit | undefined): Visit {
   if (!b) return a;
   const values = a.values.map((value, i) => ite(a.reached, value, b.values[i]));
   return { reached: or(a.reached, b.reached), values };

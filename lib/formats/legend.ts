@@ -96,7 +96,7 @@ const LIMITS: readonly (readonly [Check["kind"], string, string])[] = [
 ];
 
 /** `file:line:column: kind: message`. */
-export function describeCheck({ position, kind, message }: Check): string {
+function describeCheck({ position, kind, message }: Check): string {
   return oneLine(`${place(position)}: ${kind}: ${message}`);
 }
 

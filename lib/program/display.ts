@@ -21,7 +21,7 @@ export function interpretationOf({ kind }: SourceType): Interpretation {
  * The smallest named part of a value that holds `bits` bits at bit `offset`: its path, its type
  * and the offset that is left. With `stopAt`, the outermost part of that size at the offset.
  */
-export function partAt(
+function partAt(
   type: SourceType,
   offset: number,
   bits: number,

@@ -41,6 +41,25 @@ export class Tries<T> {
     );
   }
 
+  /** `a` and `b` as one, with `choose` deciding each slot in which they differ. */
+  join(
+    a: Trie<T>,
+    b: Trie<T>,
+    choose: (slot: number, a?: T, b?: T) => T | undefined,
+    shift: number = this.#topShift,
+    first: number = 0,
+  ): Trie<T> {
+    if (a === b) return a;
+    const joined: (Trie<T> | T)[] = [];
+    for (let at = 0; at < FAN_OUT; at++) {
+      const x = a?.[at], y = b?.[at], slot = first + (at << shift);
+      if (x === y) joined.push(x);
+      else if (shift === 0) joined.push(choose(slot, x as T, y as T));
+      else joined.push(this.join(x as Trie<T>, y as Trie<T>, choose, shift - BITS, slot));
+    }
+    return joined.some((child) => child !== undefined) ? joined : undefined;
+  }
+
   /** The slots of both, with what `choose` makes of two values that differ. */
   intersection(
     a: Trie<T>,

@@ -1,5 +1,5 @@
 import { hoistedBounds } from "../../lib/solver/intervals/hoist.ts";
-import { refutedByIntervals, searchByIntervals } from "../../lib/solver/intervals/search.ts";
+import { searchByIntervals } from "../../lib/solver/intervals/search.ts";
 import { runToEnd } from "../../lib/support/task.ts";
 import * as t from "../../lib/term/build.ts";
 import { evaluator } from "../../lib/term/evaluate.ts";
@@ -23,16 +23,18 @@ function verdict(...formulas) {
   return "sat";
 }
 
+const isRefuted = (formula) => runToEnd(searchByIntervals(formula)) === "unsat";
+
 Deno.test("a product overflows exactly when its factors can be large enough", () => {
   const overflows = (most) =>
     t.allOf([between(a, -most, most), between(b, 0, most), t.smulo(a, b)]);
-  ok(refutedByIntervals(overflows(46340)));
+  ok(isRefuted(overflows(46340)));
   equal(verdict(overflows(46341)), "sat");
 });
 
 Deno.test("a square that did not overflow bounds its root", () => {
   ok(
-    refutedByIntervals(
+    isRefuted(
       t.allOf([t.not(t.smulo(a, a)), t.slt(t.mul(a, a), int(100)), t.slt(int(9), a)]),
     ),
   );
@@ -57,7 +59,7 @@ Deno.test("a polynomial is bounded to the last digits", () => {
 Deno.test("reducing an angle brings it into one turn", () => {
   const turns = t.float("sitofp", [t.float("fptosi", [apply("fdiv", x, real(360))], 32)], 64);
   const angle = apply("fsub", x, apply("fmul", turns, real(360)));
-  ok(refutedByIntervals(t.and(from(x, 0, 1e10), t.not(from(angle, -0.01, 360.01)))));
+  ok(isRefuted(t.and(from(x, 0, 1e10), t.not(from(angle, -0.01, 360.01)))));
 });
 
 Deno.test("NaN passes a clamp, and the zeros are equal without having the same bits", () => {
@@ -71,7 +73,7 @@ Deno.test("a comparison bounds another with nearly the same difference", () => {
   const y = t.variable("y", 64), sum = (p, q) => apply("fadd", p, real(q));
   const [atMost, below] = ["fle", "flt"].map((op) => (p, q) => t.float(op, [p, q], 1));
   ok(
-    refutedByIntervals(
+    isRefuted(
       t.allOf([from(x, -1e6, 1e6), from(y, -1e6, 1e6), atMost(x, y), below(sum(y, 2), sum(x, 1))]),
     ),
   );
@@ -79,8 +81,8 @@ Deno.test("a comparison bounds another with nearly the same difference", () => {
 
 Deno.test("a remainder is below its divisor, and a fused square is not negative", () => {
   const fails = (claim) => t.and(from(x, -1e6, 1e6), t.not(claim));
-  ok(refutedByIntervals(fails(t.float("flt", [apply("frem", x, real(360)), real(360)], 1))));
-  ok(refutedByIntervals(fails(t.float("fle", [real(1), apply("fma", x, x, real(1))], 1))));
+  ok(isRefuted(fails(t.float("flt", [apply("frem", x, real(360)), real(360)], 1))));
+  ok(isRefuted(fails(t.float("fle", [real(1), apply("fma", x, x, real(1))], 1))));
 });
 
 Deno.test("the worst inputs of a resonant filter are found", () => {
@@ -103,7 +105,7 @@ Deno.test("the worst inputs of a resonant filter are found", () => {
 Deno.test("long double is bounded too", () => {
   const wide = t.variable("wide", 80);
   ok(
-    refutedByIntervals(t.and(from(wide, -3, 3), t.not(from(apply("fmul", wide, wide), -0.1, 9.1)))),
+    isRefuted(t.and(from(wide, -3, 3), t.not(from(apply("fmul", wide, wide), -0.1, 9.1)))),
   );
 });
 

@@ -1,7 +1,7 @@
 import { TermNetwork } from "../../lib/solver/intervals/cells.ts";
 import { floats } from "../../lib/solver/intervals/floats.ts";
 import { integers, YES } from "../../lib/solver/intervals/integers.ts";
-import { refutedByIntervals, searchByIntervals } from "../../lib/solver/intervals/search.ts";
+import { searchByIntervals } from "../../lib/solver/intervals/search.ts";
 import { tighten } from "../../lib/solver/intervals/tighten.ts";
 import { Random } from "../../lib/support/random.ts";
 import { runToEnd, within } from "../../lib/support/task.ts";
@@ -93,7 +93,6 @@ function checkSearch(random, variables, pool, seed) {
   const answer = runToEnd(searchByIntervals(formula));
   if (answer instanceof Map) {
     equal(evaluator(answer)(formula), 1n, `seed ${seed}`);
-    ok(!refutedByIntervals(formula), `seed ${seed}`);
   }
   const bits = variables.reduce((sum, { width }) => sum + width, 0);
   for (let all = 0n; answer === "unsat" && all < 1 << bits; all++) {

@@ -44,7 +44,7 @@ export function stretchOf(part: number | Leap, inputs: Assignment): Stretch {
 }
 
 /** The most rounds that `form` allows from `start`, by bisection. */
-export function mostRounds(form: ClosedForm, start: Assignment): bigint {
+function mostRounds(form: ClosedForm, start: Assignment): bigint {
   const counts = mentions((variable) => variable === form.count);
   const example = evaluator(start);
   if (form.conditions.some((each) => !counts(each) && example(each) === 0n)) return 0n;

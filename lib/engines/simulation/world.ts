@@ -19,7 +19,7 @@ export interface Loops {
 }
 
 /** Rations searches for leaps: each one in vain raises the price of the next, in held steps. */
-export class Toll {
+class Toll {
   #price: number = LOWEST_TOLL;
   #credit: number = 0;
 

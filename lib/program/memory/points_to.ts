@@ -81,7 +81,7 @@ export function rangeOf(term: Term): Offsets {
   return offsets(low <= -(2 ** 31) ? -Infinity : low, high >= 2 ** 31 - 1 ? Infinity : high, 1, 0);
 }
 
-export function offsetsOfIndex({ term, scale, count }: Index): Offsets {
+function offsetsOfIndex({ term, scale, count }: Index): Offsets {
   const range = rangeOf(term);
   return times(count === undefined ? range : clip(range, 0, count - 1) ?? exactly(0), scale);
 }

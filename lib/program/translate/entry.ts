@@ -25,7 +25,7 @@ import { create, storeTo } from "./variables.ts";
 const MODELLED_ARGUMENTS = 6;
 
 /** The function with a body that is called `name`; a `static` one if no other is. */
-export function findEntry(module: Module, name: string): FunctionSymbol {
+function findEntry(module: Module, name: string): FunctionSymbol {
   const found = [module.symbols.get(name), ...module.symbols.values()].filter((symbol) =>
     symbol?.kind === "function" && symbol.name === name && symbol.blocks.length > 0
   ) as FunctionSymbol[];
@@ -40,7 +40,7 @@ export function findEntry(module: Module, name: string): FunctionSymbol {
 }
 
 /** The functions that run before `main`, in order. */
-export function constructorsOf(module: Module): FunctionSymbol[] {
+function constructorsOf(module: Module): FunctionSymbol[] {
   const lists = [...module.symbols.values()].filter(({ name }) => name === "llvm.global_ctors");
   return lists
     .flatMap((list) =>

@@ -76,7 +76,7 @@ class Search {
   }
 
   /** Assumes the formula and deduces what it can without splitting. False if it is refuted. */
-  start(): boolean {
+  #start(): boolean {
     const network = this.#network;
     const effort: Effort = { rounds: 3, probing: 4 * network.cells.length + 4000, linear: true };
     return network.assume(this.#root, YES) &&
@@ -85,7 +85,7 @@ class Search {
 
   *run(): Task<Assignment | "unsat" | undefined> {
     let review: number = this.#patience(), open = 1;
-    for (let isPossible = this.start();; this.#boxes++) {
+    for (let isPossible = this.#start();; this.#boxes++) {
       if (sliceOver()) yield;
       const found = isPossible ? this.#tryPoints() : "unsat";
       if (found === "unsat") {
@@ -187,9 +187,4 @@ function bestCorner({ form, span }: Relation): (variable: Cell) => number {
 /** A model of `formula`, or that it has none; `undefined` once the search stops gaining ground. */
 export function searchByIntervals(formula: Term): Task<Assignment | "unsat" | undefined> {
   return new Search(formula).run();
-}
-
-/** Whether ranges alone show that `formula` has no model. Takes time about linear in its size. */
-export function refutedByIntervals(formula: Term): boolean {
-  return !new Search(formula).start();
 }

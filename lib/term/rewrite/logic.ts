@@ -15,7 +15,7 @@ export function requireSameWidth(op: string, a: Term, b: Term): void {
   if (a.width !== b.width) throw new Error(`${op} of ${a.width} and ${b.width} bits`);
 }
 
-export function complementary(a: Term, b: Term): boolean {
+function complementary(a: Term, b: Term): boolean {
   return (a.op === "not" && a.args[0] === b) || (b.op === "not" && b.args[0] === a);
 }
 
