@@ -3,6 +3,7 @@
 
 import { parseArgs } from "node:util";
 import { findClang } from "../lib/clang/find.ts";
+import { forgetTerms } from "../lib/term/table.ts";
 import { Campaign } from "./fuzz/campaign.ts";
 import { testCsmith } from "./fuzz/csmith.ts";
 import { testGenerated } from "./fuzz/generated.ts";
@@ -85,6 +86,7 @@ try {
       const batch = seeds.slice(done, done + BATCH);
       if (kind !== "csmith" && kind !== "csmith-scalar") await testGenerated(kind, batch, campaign);
       else for (const seed of batch) await testCsmith(seed, kind === "csmith-scalar", campaign);
+      forgetTerms();
       console.error(`${kind}: ${done + batch.length} of ${seeds.length}`);
     }
     console.log([kind, ...campaign.summary()].join("\n  "));

@@ -59,7 +59,9 @@ function unguarded(scope: Scope, a: Code, b: Code): Code {
     return expression`((${random.pick(INTEGER_TYPES)})${floating(scope, 1)})`;
   }
   if (random.chance(0.1)) return expression`(-${a})`;
-  return expression`(${a} ${random.pick(["+", "+", "-", "-", "*", "/", "%", "<<", ">>"])} ${b})`;
+  const operator = random.pick(["+", "+", "-", "-", "*", "/", "%", "<<", ">>"]);
+  // The sanitizer of clang 14 tests only the low bits of a wide count.
+  return expression`(${a} ${operator} ${operator.length > 1 ? "(int)" : ""}${b})`;
 }
 
 /** An expression of some integer type. */

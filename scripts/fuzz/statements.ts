@@ -38,6 +38,8 @@ function assignment(scope: Scope, target: Place = scope.random.pick(scope.places
     return statement`${place} ${random.pick(["=", "=", "+=", "*="])} ${floating(scope, 2)};\n`;
   }
   const [limit, stride] = [1 + random.below(40), 1 + random.below(3)];
+  // The sanitizers let `++` through one element past an array, and through a null pointer.
+  const steps = scope.feature === "memory" ? [" += 1", " -= 1"] : ["++", "--"];
   return choose(random, [
     [8, () => statement`${place} = ${integer(scope, 1 + random.below(3))};\n`],
     [2, () => statement`${place} ${random.pick(["^=", "|=", "&="])} ${integer(scope, 1)};\n`],
@@ -48,7 +50,7 @@ function assignment(scope: Scope, target: Place = scope.random.pick(scope.places
     [3, () => statement`${place} = ${place} < ${limit} ? ${place} + ${stride} : 0;\n`],
     [
       scope.risk ? 2 : 0,
-      () => statement`${place}${random.pick(["++", "--", " += 100", " *= 3"])};\n`,
+      () => statement`${place}${random.pick([...steps, " += 100", " *= 3"])};\n`,
     ],
   ]);
 }

@@ -149,6 +149,7 @@ void bounds__local_array(void) { int a[4]; a[V(4)] = 0; }
 void bounds__negative_index(void) { int a[400]; a[V(-1)] = 0; }
 void bounds__array_inside_a_struct(void) { struct frame f; f.data[V(100)] = 0; }
 void bounds__last_field_of_a_struct(void) { struct { int n; char last[3]; } s[2]; s[0].last[V(3)] = 0; }
+void bounds__increment_just_past_a_field(void) { struct { char a[2], b[2]; } s = {0}; s.a[V(2)]++; }
 void bounds__row_of_a_matrix(void) { int m[3][3]; m[0][V(3)] = 0; }
 void bounds__variable_length_array(void) { int n = V(3), a[n]; a[n] = 0; }
 void bounds__copy_overruns_a_field(void) { struct frame f, g = {0}; memcpy(f.data, &g, V(101)); }

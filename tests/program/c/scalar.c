@@ -106,6 +106,7 @@ void div_by_zero__variable(void) { unsigned x = 1u % V(0); }
 void div_by_zero__folded(void) { int x = 1 / 0; }
 void shift__negative_count(void) { int x = 1 >> V(-1); }
 void shift__count_of_the_width(void) { uint32_t x = (uint32_t)1 << V(32); }
+void shift__wide_count_with_small_low_bits(void) { int x = 1 >> V(0x100000001); }
 void shift__negative_value(void) { int x = V(-1) << 1; }
 void shift__folded_negative_value(void) { int x = -1 << 1; }
 void float_cast__too_large(void) { short x = V(32768.0f); }
