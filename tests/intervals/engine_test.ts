@@ -1,3 +1,4 @@
+import { encode } from "../../lib/encode/encode.ts";
 import { LocalBoard } from "../../lib/engines/engine.ts";
 import { intervals } from "../../lib/engines/intervals/intervals.ts";
 import { checkProof } from "../../lib/evidence/proof.ts";
@@ -8,6 +9,7 @@ import { evaluator } from "../../lib/term/evaluate.ts";
 import { floatBits } from "../../lib/term/float/format.ts";
 import { pairUp } from "../../lib/term/walk.ts";
 import { equal, ok } from "../assert.ts";
+import { lowered } from "../evidence/programs.ts";
 import { canFail, randomSystem, systemOf } from "../ic3/systems.ts";
 import { randomTerms } from "./terms.ts";
 
@@ -49,6 +51,18 @@ Deno.test("on random systems the invariants are inductive, and no unsafe one is 
     proved++;
   }
   ok(proved > 5);
+});
+
+Deno.test("boxes stay inductive when shrinking one moves its image to another", async () => {
+  for (const stride of [1, 3, 5]) {
+    const lowerAt = await lowered(`int main(void) { signed char g = -5;
+      for (int i = 0, end = 70000 - nondet_uint() % 3 * 7; i < end; i += ${stride}) {
+        assert(g == -5 || g == -4);
+        if (i & 1) g -= 2;
+        g += 1;
+      } }`);
+    proves(encode(lowerAt(0), { encoding: "large" }));
+  }
 });
 
 Deno.test("a filter written as a correction is bounded", () => {

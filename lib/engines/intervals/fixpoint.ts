@@ -102,22 +102,27 @@ export class Fixpoint {
     for (let round = 0, changed = true; changed && round < NARROWING_ROUNDS; round++) {
       changed = false;
       for (let at = 1; at < this.#parts.length; at++) {
-        const slots = this.layout.slots[at], arriving = this.#arrivingAt(at);
-        for (const [key, part] of this.#parts[at]) {
-          const box = arriving.get(key);
-          if (box && join(slots, box, part.box) === box) continue;
+        // All boxes shrink before any image is renewed: a new one must fit the boxes as they stay.
+        for (const part of this.#shrink(at)) {
           changed = true;
-          if (!box) this.#parts[at].delete(key);
-          else {
-            part.box = box;
-            const images = this.#imagesOf(at, box);
-            // Deduction is not monotonic; the images of the larger box remain true.
-            if (images.every((image) => this.#isCovered(image))) part.images = images;
-          }
+          const images = this.#imagesOf(at, part.box);
+          // Deduction is not monotonic; the images of the larger box remain true.
+          if (images.every((image) => this.#isCovered(image))) part.images = images;
           if (sliceOver()) yield;
         }
       }
     }
+  }
+
+  /** Fits the boxes of location `at` to the images in them, and gives those that shrank. */
+  #shrink(at: number): Part[] {
+    const slots = this.layout.slots[at], arriving = this.#arrivingAt(at), shrunk: Part[] = [];
+    for (const [key, part] of this.#parts[at]) {
+      const box = arriving.get(key);
+      if (!box) this.#parts[at].delete(key);
+      else if (join(slots, box, part.box) !== box) shrunk.push(Object.assign(part, { box }));
+    }
+    return shrunk;
   }
 
   #imagesOf(at: number, box: Box): Image[] {
