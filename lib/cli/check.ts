@@ -5,7 +5,6 @@ import { linkProgram } from "../api/program.ts";
 import { withDefaults } from "../api/search.ts";
 import { renderJson } from "../report/json.ts";
 import { renderText } from "../report/text.ts";
-import { loadCadical } from "../sat/heaps.ts";
 import { statOf } from "../support/files.ts";
 import { decodeText } from "../support/text.ts";
 import type { Result } from "../verify/result.ts";
@@ -53,7 +52,6 @@ async function present(result: Result, context: Omit<Run, "source">): Promise<Ou
 }
 
 export const job: Job<Compiled> = {
-  warmUp: loadCadical,
   async run(compiled, { flags }, search) {
     const { encoding, all, vacuity } = flags;
     const { lowerAt, pointerBits } = await linkProgram(compiled, search.signal);

@@ -16,8 +16,6 @@ export interface Inputs {
 export type JobName = keyof Inputs;
 
 export interface Job<Input> {
-  /** Loads what `run` is likely to need, while the input is being prepared. */
-  warmUp?(): Promise<unknown>;
   run(input: Input, invocation: Invocation, search: Search): Promise<Output>;
   /** What to say when the time is up and `run` has not noticed, or has not begun. */
   timedOut?(invocation: Invocation, search: Search, input?: Input): Promise<Output>;

@@ -17,10 +17,7 @@ function startThread(port: MessagePort): () => void {
   return () => scope.postMessage({ stop: number });
 }
 
-const loading = loadJob(scope.name).then(async (job) => {
-  await job.warmUp?.();
-  return job;
-});
+const loading = loadJob(scope.name);
 
 async function answer({ input, invocation, epoch }: Request): Promise<Output> {
   const job = await loading;
