@@ -24,12 +24,19 @@ type Row = Omit<Settings, "seed">;
 const ON_WORDS: Row = {
   generations: 32,
   gatesAreAtoms: true,
-  ctgs: 3,
+  ctgs: 6,
   ctgsAfter: 0,
   patience: Infinity,
+  keepsObligations: true,
+};
+const ON_BITS: Row = {
+  ...ON_WORDS,
+  generations: 4,
+  ctgs: 3,
+  ctgsAfter: 3,
+  patience: 4,
   keepsObligations: false,
 };
-const ON_BITS: Row = { ...ON_WORDS, generations: 4, ctgsAfter: 3, patience: 4 };
 
 const VARIATIONS: readonly Partial<Row>[] = [
   {},
