@@ -25,8 +25,8 @@ function infoOf({ compiled, pointerBits = 64, source }: Run): RunInfo {
   };
 }
 
-/** The contents of a file; `undefined` if the verdict has no such thing. */
-type Writer = (result: Result, run: Run) => Promise<string | undefined>;
+/** The contents of a file, or why there are none; `undefined` if the verdict has no such thing. */
+type Writer = (result: Result, run: Run) => Promise<string | { why: string } | undefined>;
 
 const WRITERS: Record<Exclude<typeof RESULT_FILES[number], "output">, Writer> = {
   async harness(result, { flags, compiled }) {
@@ -43,7 +43,9 @@ const WRITERS: Record<Exclude<typeof RESULT_FILES[number], "output">, Writer> = 
   },
   async certificate(result) {
     if (result.verdict !== "safe") return undefined;
-    return (await import("../evidence/certificate.ts")).writeCertificate(result.evidence);
+    const { isTooLong, writeCertificate } = await import("../evidence/certificate.ts");
+    if (!result.evidence.some(isTooLong)) return writeCertificate(result.evidence);
+    return { why: "the proof takes every run, and they are too long to unroll" };
   },
   witness: async (result, run) =>
     (await import("../report/witness.ts")).witnessReport(result, infoOf(run)),
@@ -65,10 +67,11 @@ export async function resultFiles(
     const path = run.flags[name];
     if (path === undefined) continue;
     const contents = await WRITERS[name](result, run);
-    if (contents !== undefined) files.push([path, contents]);
-    else {notes.push(
-        `${path} is not written: the verdict ${result.verdict.toUpperCase()} has no ${name}`,
-      );}
+    if (typeof contents === "string") files.push([path, contents]);
+    else {
+      const why = contents?.why ?? `the verdict ${result.verdict.toUpperCase()} has no ${name}`;
+      notes.push(`${path} is not written: ${why}`);
+    }
   }
   return { files, notes };
 }

@@ -5,6 +5,14 @@ import { smtComment, smtQuery } from "../formats/smt.ts";
 import { anyOf } from "../term/build.ts";
 import { subjectOf, type Theorem } from "./theorem.ts";
 
+const MOST_UNROLLED_STEPS = 10_000;
+
+/** Whether the proof was found by running the program for longer than a formula can follow. */
+export function isTooLong({ proof }: Theorem): boolean {
+  return proof.kind === "exhaustion" && proof.ranges !== undefined &&
+    proof.depth > MOST_UNROLLED_STEPS;
+}
+
 function* linesOf(theorem: Theorem): Iterable<string> {
   const { program, system } = subjectOf(theorem);
   for (const [at, { block }] of system.locations.entries()) {

@@ -142,6 +142,17 @@ Deno.test("allocations can fail, unless the user assumes otherwise", async () =>
   }
 });
 
+Deno.test("a proof that is too long for a certificate still gives its verdict", async () => {
+  const source = `void f(unsigned char k) { unsigned x = k;
+    for (int i = 0; i < 20000; i++) x = x * x % 65521 + 1;
+    assert(x != 70000 && x != 2 * k + 65000); }`;
+  using folder = folderWith({ "a.c": source });
+  const flags = ["--function", "f", "--engine", "sim", "--certificate", "a.smt2"];
+  const { code, stderr } = await nobound(["a.c", ...flags], folder);
+  equal(code, 0);
+  match(stderr, /a.smt2 is not written: .* too long/);
+});
+
 Deno.test("every result file that the verdict has is written, and the others are explained", async () => {
   using folder = folderWith({ "a.c": UNSAFE });
   const kinds = ["certificate", "harness", "html", "junit", "sarif", "witness"];
