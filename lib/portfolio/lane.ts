@@ -34,8 +34,6 @@ const MILLISECONDS_BETWEEN_TURNS = 15;
 const CHECKING_BOOST = 10;
 /** V8 aborts the process when a thread's heap is full, so engines end well before. */
 const HEAP_BYTES = 1.6e9;
-/** Solvers grow by doubling, so engines end at this share of the limit. */
-const USABLE_SHARE = 0.65;
 
 class Runner {
   task: Task<Answer | undefined> | undefined;
@@ -107,7 +105,7 @@ export async function runLane(
   { signal, memoryMegabytes, onStatus, onSlice }: LaneOptions,
 ): Promise<LaneResult> {
   const runners = new Set(seats.map((seat) => new Runner(seat)));
-  const memory = new MemoryWatch(USABLE_SHARE * (memoryMegabytes ?? Infinity) * 2 ** 20);
+  const memory = new MemoryWatch((memoryMegabytes ?? Infinity) * 2 ** 20);
   const started = performance.now();
   let outOfMemory = false, lastTurn = started;
   const drop = (runner: Runner): void => {
