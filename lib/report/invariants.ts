@@ -12,6 +12,8 @@ import { ConditionPrinter, Inexpressible } from "./expressions.ts";
 /** What holds whenever a run is at the head of one inlined copy of a loop. */
 export interface LoopInvariant {
   readonly position: Position;
+  /** Set if this is not about a loop, but about what a recursive function returns. */
+  readonly onReturn?: true;
   /** For people: ranges and relations. Sums and products wrap around as the variables do. */
   readonly facts: readonly string[];
   /** Exact C over variables in scope, true of every copy of the loop. */
@@ -66,6 +68,9 @@ function* invariantsOf(theorem: Theorem): Iterable<LoopInvariant> {
       { name: `any${at || ""}`, interpretation: "unsigned" } as const,
     ]),
   );
+  const returns = new Set(
+    system.locations.flatMap(({ premises }) => premises.map((p) => p.location)),
+  );
   for (const [at, { block, variables }] of system.locations.entries()) {
     const { position } = blocks[block];
     if (!position) continue;
@@ -85,6 +90,7 @@ function* invariantsOf(theorem: Theorem): Iterable<LoopInvariant> {
     const facts = printAll(terms, readable, false);
     yield {
       position,
+      ...returns.has(at) && { onReturn: true },
       facts: terms.includes(FALSE) ? ["no run gets here"] : joinRanges(facts),
       expressions: printAll(terms, inScope, true),
       hidden: terms.length - facts.length,

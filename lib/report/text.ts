@@ -124,13 +124,12 @@ class TextReport {
   }
 
   invariants(result: Safe): string[] {
-    const loops = loopInvariants(result).flatMap(({ position, facts, hidden }) => {
+    const loops = loopInvariants(result).flatMap(({ position, onReturn, facts, hidden }) => {
+      const when = onReturn ? "this function returns" : "this loop starts a round";
       const more = hidden + Math.max(facts.length - MOST_FACTS, 0);
       if (facts.length + more === 0) return [];
       return [
-        `${
-          this.#paint("bold", harmless(showPosition(position)))
-        }: whenever this loop starts a round`,
+        `${this.#paint("bold", harmless(showPosition(position)))}: whenever ${when}`,
         ...facts.slice(0, MOST_FACTS).map((fact) => `  ${harmless(fact)}`),
         ...more ? [`  (${counted(more, "further fact")}, which --certificate writes)`] : [],
       ];

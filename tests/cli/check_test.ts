@@ -153,6 +153,13 @@ Deno.test("a proof that is too long for a certificate still gives its verdict", 
   match(stderr, /a.smt2 is not written: .* too long/);
 });
 
+Deno.test("the summary of a recursive function is shown as what it returns", async () => {
+  const input = `unsigned sum(unsigned n, unsigned m) { return n ? sum(n - 1, m) + 1 : m; }
+    void f(unsigned a, unsigned b) { assert(sum(a, b) == a + b); }`;
+  const { stdout } = await nobound(["-", "--function", "f", "--show-invariant"], { input });
+  match(stdout, /whenever this function returns\n.*\\result/);
+});
+
 Deno.test("every result file that the verdict has is written, and the others are explained", async () => {
   using folder = folderWith({ "a.c": UNSAFE });
   const kinds = ["certificate", "harness", "html", "junit", "sarif", "witness"];
