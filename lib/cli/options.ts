@@ -71,7 +71,7 @@ const SEARCH_OPTIONS = {
   "timeout": { commands: SEARCH, value: seconds,
     help: "give up after this wall time (batch: 60 for each task)" },
   "jobs": { commands: SEARCH, short: "j", value: count("N"), help: "threads (the machine's cores)" },
-  "memory": { commands: SEARCH, value: count("MB"), help: "stop engines that would exceed this" },
+  "memory": { commands: SEARCH, value: count("MB"), help: "stop the hungriest engine past this size" },
 } as const;
 
 // deno-fmt-ignore
