@@ -34,12 +34,10 @@ class Crew {
 
   start(system: System, lanes: readonly Seat[][]): Promise<LaneResult>[] {
     const { memoryMegabytes } = this.options, packed = pack(system);
+    const missed = this.board.summary();
     this.board.publish = (news) => this.#relay(news);
     return lanes.map((seats) =>
-      this.#run([
-        { kind: "start", system: packed, seats, memoryMegabytes },
-        ...this.board.summary(),
-      ])
+      this.#run([{ kind: "start", system: packed, seats, memoryMegabytes }, ...missed])
     );
   }
 
