@@ -38,7 +38,7 @@ export class StepContext {
   #algebra: Algebra | undefined;
 
   constructor(private readonly knowledge: Knowledge, private readonly at: number) {
-    this.#prover = new Prover(new Ranges(conjuncts(knowledge.proved[at])));
+    this.#prover = new Prover(new Ranges([...knowledge.proved[at]]));
   }
 
   /** Finds values that satisfy `goal` and all that is believed, or the claims that exclude them. */

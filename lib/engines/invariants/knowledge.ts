@@ -15,7 +15,8 @@ export class Knowledge {
   readonly #facts: (Term[] | undefined)[] = [];
   /** Facts that something rests on. They stay believed until refuted, even if no longer guessed. */
   readonly #held: readonly Set<Term>[];
-  readonly #proved: readonly Set<Term>[];
+  /** By location, facts that together are inductive. */
+  readonly proved: readonly ReadonlySet<Term>[];
   readonly #abandoned: readonly Set<Term>[];
   /** Whether a state alone determines what can follow it. */
   readonly #runnable: boolean;
@@ -24,10 +25,9 @@ export class Knowledge {
     readonly system: System,
     guesses: readonly Guesses[][],
     readonly quantified: readonly Term[],
-    /** Inductive invariants, by location. */
-    readonly proved: readonly Term[],
+    invariants: readonly Term[],
   ) {
-    this.#proved = proved.map((invariant) => new Set(conjuncts(invariant)));
+    this.proved = invariants.map((invariant) => new Set(conjuncts(invariant)));
     this.#guesses = guesses.map((families) => new AllGuesses(families));
     this.#held = guesses.map(() => new Set());
     this.#abandoned = guesses.map(() => new Set());
@@ -40,15 +40,11 @@ export class Knowledge {
     if (at === 0) return [];
     return this.#facts[at] ??= [
       ...new Set([
-        ...this.#proved[at],
+        ...this.proved[at],
         ...this.#held[at],
         ...this.#guesses[at].facts().sort((a, b) => a.cost - b.cost).map(({ term }) => term),
       ]),
     ].filter((fact) => !this.#abandoned[at].has(fact));
-  }
-
-  isProved(at: number, fact: Term): boolean {
-    return this.#proved[at].has(fact);
   }
 
   hold(at: number, fact: Term): void {

@@ -6,7 +6,7 @@ import type { Location, Transition } from "../../encode/system.ts";
 import { sliceOver, type Task, within } from "../../support/task.ts";
 import { allOf, and, not } from "../../term/build.ts";
 import type { Term } from "../../term/term.ts";
-import { conjuncts, disjuncts, pairUp, substitution } from "../../term/walk.ts";
+import { disjuncts, pairUp, substitution } from "../../term/walk.ts";
 import { type Claim, StepContext } from "./context.ts";
 import type { Knowledge } from "./knowledge.ts";
 
@@ -47,7 +47,7 @@ export class InvariantSearch {
     for (let round = 0; round < most; round++) {
       for (const at of this.#locations.keys()) {
         const fact = this.knowledge.factsAt(at).find((fact) =>
-          !tried[at].has(fact) && !this.knowledge.isProved(at, fact)
+          !tried[at].has(fact) && !this.knowledge.proved[at].has(fact)
         );
         if (!fact) continue;
         tried[at].add(fact);
@@ -69,11 +69,7 @@ export class InvariantSearch {
       if (!claims.every(({ at, fact }) => knowledge.isHeld(at, fact))) return undefined;
       const needed = this.#locations.map(() => new Set<Term>());
       const duty = this.#firstOpen(duties, claims, needed);
-      if (!duty) {
-        return needed.map((facts, at) =>
-          allOf([...new Set([...conjuncts(knowledge.proved[at]), ...facts])])
-        );
-      }
+      if (!duty) return needed.map((facts, at) => allOf([...knowledge.proved[at], ...facts]));
       const verdict = yield* within(this.patience, this.#contexts[duty.from].ask(duty.goal));
       this.impatient ||= !verdict;
       duty.support = verdict?.support;
@@ -93,7 +89,9 @@ export class InvariantSearch {
   ): Duty | undefined {
     const queue = [...duties];
     const need = (claim: Claim): void => {
-      if (needed[claim.at].has(claim.fact) || this.knowledge.isProved(claim.at, claim.fact)) return;
+      if (needed[claim.at].has(claim.fact) || this.knowledge.proved[claim.at].has(claim.fact)) {
+        return;
+      }
       needed[claim.at].add(claim.fact);
       queue.push(...this.#dutiesOf(claim));
     };
