@@ -10,6 +10,14 @@ int main(void) {
   assert(strlen(text) < 3);
 }`;
 
+/** Runs the command in its own folder. Like sshd it sets SHELL: without it, parallel runs nothing. */
+const LOCAL_SSH = `#!/bin/sh
+shift
+[ "$1" = -- ] && shift
+export SHELL=/bin/sh
+cd "\${0%/*}" && exec $SHELL -c "$*"
+`;
+
 async function succeed(program: string, args: string[], settings: Deno.CommandOptions = {}) {
   const { code, stdout, stderr } = await run(program, args, settings);
   equal(code, 0, stdout + stderr);
@@ -49,12 +57,11 @@ Deno.test("the packed file is all that a machine needs", async (test) => {
 
   await test.step("GNU parallel ships it by the documented recipe", async () => {
     const recipe = /^parallel .*?[^\\]$/ms.exec(Deno.readTextFileSync(`${ROOT}/docs/ci.md`))![0];
-    // In place of ssh, a script that runs the command in another folder.
-    using host = folderWith({
-      "ssh": '#!/bin/sh\nshift\n[ "$1" = -- ] && shift\ncd "${0%/*}" && exec sh -c "$*"\n',
-    });
+    using host = folderWith({ "ssh": LOCAL_SSH });
     Deno.writeTextFileSync(`${folder.cwd}/hosts`, `1/${host.cwd}/ssh worker\n`);
-    await run("bash", ["-c", recipe], { ...folder, env });
+    const bare = { clearEnv: true, env: { ...env, PATH: Deno.env.get("PATH")! } };
+    const { code, stderr } = await run("bash", ["-c", recipe], { ...folder, ...bare });
+    equal(code, 1, stderr);
     const records = folder.read("results.jsonl").trim().split("\n").map((line) => JSON.parse(line));
     deepEqual(records.map(({ task, verdict }) => `${task} ${verdict}`), [
       "tasks/a.c safe",
