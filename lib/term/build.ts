@@ -1,11 +1,12 @@
 // The constructors of terms. Each simplifies by local rules, which `rewrite/` holds by family.
 
 import { evaluateFloat } from "./float/evaluate.ts";
+import { formatOf } from "./float/format.ts";
 import { add, ashr, lshr, mul, sdiv, shl, srem, sub, udiv, urem } from "./rewrite/arithmetic.ts";
 import { filled, select, splice, store } from "./rewrite/arrays.ts";
 import { eq, saddo, slt, smulo, ssubo, ult, umulo } from "./rewrite/comparisons.ts";
 import { and, ite, not, or, outOfOrder, xor } from "./rewrite/logic.ts";
-import { concat, extract, sext, zext } from "./rewrite/slices.ts";
+import { concat, extract, resize, sext, zext } from "./rewrite/slices.ts";
 import { constant, isConstant, node } from "./table.ts";
 import type { FloatOp, Term } from "./term.ts";
 
@@ -55,6 +56,12 @@ export function float(
     return constant(evaluateFloat(op, a.width, width, parameter, values), width);
   }
   if (op === "fneg" && a.op === "fneg") return a.args[0];
+  if (a.op === "sitofp" || a.op === "uitofp") {
+    if (op === "fround") return a;
+    const [whole] = a.args, signed = a.op === "sitofp";
+    const isExact = whole.width <= Math.min(width, formatOf(a.width).precision);
+    if (isExact && op === (signed ? "fptosi" : "fptoui")) return resize(whole, width, signed);
+  }
   const commutes = op === "fadd" || op === "fmul" || op === "feq";
   return node(op, width, commutes && outOfOrder(a, b) ? [b, a] : args, parameter);
 }
