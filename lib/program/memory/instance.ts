@@ -93,6 +93,8 @@ export class Instance {
   columns: readonly (readonly Term[])[] = [];
   /** Whether it is alive, for all but static objects. */
   alive: Term = TRUE;
+  /** Whether it has ever been alive, for heap blocks that are reused. */
+  hasLived: Term = TRUE;
   /** Its size is `count` times `unit` bytes. */
   count: Term;
 

@@ -33,7 +33,7 @@ function variablesOf({ cells, columns }: Instance): Term[] {
 /** Gives every variable of `instance` a value before any step can look at it. */
 export function prepare(out: Rewriter, instance: Instance): void {
   const contents = out.plan.isConstant(instance.object) ? [] : variablesOf(instance);
-  for (const variable of [instance.alive, instance.count, ...contents]) {
+  for (const variable of [instance.alive, instance.hasLived, instance.count, ...contents]) {
     if (variable.op !== "var") continue;
     const zero = constant(0, variable.width);
     out.assign(variable, variable.indexWidth > 0 ? filled(zero, variable.indexWidth) : zero);
@@ -106,8 +106,11 @@ export function lowerCreate(
   let chosen = [TRUE];
   if (plan.repeated.has(object)) {
     const dies = object.storage === "local" || plan.freed.has(object);
+    // Uninitialised memory may seem to point to a block, but not to one that never lived.
+    const isStale = (instance: Instance): Term =>
+      dies ? and(instance.hasLived, isReferenced(instance)) : FALSE;
     const taken = instances.map((instance) =>
-      anyOf([object.nests ? instance.alive : FALSE, dies ? isReferenced(instance) : FALSE])
+      anyOf([object.nests ? instance.alive : FALSE, isStale(instance)])
     );
     checkCapacity(
       out,
@@ -121,8 +124,10 @@ export function lowerCreate(
       return out.snapshot(isChosen);
     });
   }
-  instances.forEach(({ alive, count }, i) => {
-    if (alive.op === "var") out.assign(alive, anyOf([chosen[i], alive]));
+  instances.forEach(({ alive, hasLived, count }, i) => {
+    for (const flag of [alive, hasLived]) {
+      if (flag.op === "var") out.assign(flag, anyOf([chosen[i], flag]));
+    }
     if (count.op === "var") out.assign(count, ite(chosen[i], units, count));
   });
   initialise(out, object, chosen);

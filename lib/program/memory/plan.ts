@@ -161,6 +161,9 @@ export class Plan extends Usage {
       );
       if (size === Infinity) instance.count = registry.variable(pointerBits);
       if (object.storage !== "static") instance.alive = registry.variable(1);
+      if (this.repeated.has(object) && this.freed.has(object)) {
+        instance.hasLived = registry.variable(1);
+      }
       if (!this.instances.get(object)?.push(instance)) this.instances.set(object, [instance]);
       else this.shared.add(object);
     });
