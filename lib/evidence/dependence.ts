@@ -2,12 +2,13 @@
 // that such a value can flow into gets a shadow that names the input it came from, or holds 0.
 
 import type { Block, Program, Statement } from "../program/program.ts";
-import { constant, eq, fresh, ite } from "../term/build.ts";
+import { and, anyOf, constant, eq, FALSE, fresh, ite, not } from "../term/build.ts";
 import type { Term } from "../term/term.ts";
-import { variablesOf } from "../term/walk.ts";
+import { postOrder } from "../term/walk.ts";
 import { flowsFrom } from "./region.ts";
 
 const WIDTH = 32;
+const none = (): Term => constant(0, WIDTH);
 
 /** A program that runs like the original and watches its approximations. */
 export interface Watched {
@@ -25,6 +26,28 @@ function shadowsOf(program: Program): Map<Term, Term> {
   return new Map([...reached].map((variable) => [variable, fresh("origin", WIDTH)]));
 }
 
+function either(a: Term, b: Term): Term {
+  return ite(eq(a, none()), b, a);
+}
+
+/** Gives the shadow of any term. An operand that an exact value overrules does not count. */
+function originsBy(shadows: ReadonlyMap<Term, Term>): (root: Term) => Term {
+  const origins = new Map(shadows), of = (term: Term): Term => origins.get(term)!;
+  const combined = ({ op, width, args }: Term): Term => {
+    if (args.every((arg) => of(arg) === none())) return none();
+    if (op === "ite") return either(of(args[0]), ite(args[0], of(args[1]), of(args[2])));
+    const decides = (arg: Term): Term => and(op === "or" ? arg : not(arg), eq(of(arg), none()));
+    const isLogical = width === 1 && (op === "and" || op === "or");
+    return ite(isLogical ? anyOf(args.map(decides)) : FALSE, none(), args.map(of).reduce(either));
+  };
+  return (root) => {
+    for (const term of postOrder([root], (term) => origins.has(term))) {
+      origins.set(term, combined(term));
+    }
+    return of(root);
+  };
+}
+
 /**
  * A failure depends on an approximation if one decides a branch, a user's assumption, a limit of
  * the model or the failing check. The model's own assumptions hold for the exact value too.
@@ -32,14 +55,12 @@ function shadowsOf(program: Program): Map<Term, Term> {
 export function watchApproximations(program: Program): Watched {
   const shadows = shadowsOf(program);
   const culprit = fresh("culprit", WIDTH);
-  const none = constant(0, WIDTH);
-  const either = (a: Term, b: Term): Term => ite(eq(a, none), b, a);
-  const origin = (terms: readonly Term[]): Term =>
-    variablesOf(terms).map((variable) => shadows.get(variable) ?? none).reduce(either, none);
+  const originOf = originsBy(shadows);
+  const origin = (terms: readonly Term[]): Term => terms.map(originOf).reduce(either, none());
   const set = (variable: Term | undefined, value: Term): Statement[] =>
     variable && variable !== value ? [{ kind: "assign", variable, value }] : [];
   const blame = (source: Term): Statement[] =>
-    source === none ? [] : set(culprit, either(culprit, source));
+    source === none() ? [] : set(culprit, either(culprit, source));
 
   const before = (statement: Statement): Statement[] => {
     switch (statement.kind) {
@@ -55,7 +76,7 @@ export function watchApproximations(program: Program): Watched {
         const source = origin([statement.fails]);
         // Should the exact value fail a check that this run passes, the program is unsafe anyway.
         const limit = program.checks[statement.check].kind === "unsupported";
-        return blame(limit ? source : ite(statement.fails, source, none));
+        return blame(limit ? source : ite(statement.fails, source, none()));
       }
       case "note":
       case "recall":

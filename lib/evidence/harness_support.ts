@@ -51,6 +51,7 @@ export const VERIFIER_FUNCTIONS: string = `#define WEAK __attribute__((weak))
 #define ERROR(name) WEAK void name(void) { fail(#name " is called"); }
 ASSUME(__VERIFIER_assume) ASSUME(__CPROVER_assume) ASSUME(__ESBMC_assume) ASSUME(klee_assume)
 ASSERT(__VERIFIER_assert) ASSERT(__CPROVER_assert) ASSERT(assert)
+ASSERT(__CPROVER_precondition) ASSERT(__CPROVER_postcondition)
 ERROR(__VERIFIER_error) ERROR(reach_error)
 `;
 

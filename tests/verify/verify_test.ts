@@ -40,6 +40,39 @@ Deno.test("a bug that depends on an approximated value is unknown; one that does
   equal(real.violation.line, 3);
 });
 
+Deno.test("the zeros of 0 have no count, unless the target gives them one", async () => {
+  const body = "int main(void) { assert(__builtin_clz(nondet_uint()) <= 32); }";
+  equal((await checked("unknown", body, { target: "x86_64-linux-gnu" })).obstacle, "approximation");
+  await checked("safe", body, { target: "thumbv7m-none-eabi" });
+  await checked("safe", "int main(void) { assert(__builtin_ctz(nondet_uint() | 8) <= 3); }");
+});
+
+Deno.test("an approximated value that the run passes over does not hide a bug", async () => {
+  await checked("unsafe", "int main(void) { assert(__builtin_ffs(nondet_int()) != 0); }");
+  const either = (other: string) =>
+    `int main(void) { int n = nondet_int(); assert(!((sin(n) == 0.25) ${other})); }`;
+  await checked("unknown", either("& (n == 7)"));
+  await checked("unknown", either("| (n * 2u == 7)"));
+});
+
+Deno.test("CBMC's primitives are never taken for functions that do nothing", async () => {
+  const options = { undefinedFunctions: "nondet" } as const;
+  const havoc = "int main(void) { int x = 0; __CPROVER_havoc_object(&x); assert(x == 0); }";
+  match((await checked("unknown", havoc, options)).reason, /__CPROVER_havoc_object/);
+  const body = 'int main(void) { __CPROVER_precondition(nondet_int() > 0, "positive"); }';
+  match((await checked("unsafe", body, options)).violation.message, /positive/);
+});
+
+Deno.test("uninitialised pointers do not make the heap grow", async () => {
+  const { statistics } = await checked(
+    "safe",
+    `int main(void) { int *blocks[2];
+      for (int i = 0; i < 2; i++) blocks[i] = malloc(4);
+      for (int i = 0; i < 2; i++) free(blocks[i]); }`,
+  );
+  equal(statistics.capacity, 0);
+});
+
 Deno.test("the model grows until the heap fits", async () => {
   const body = (last: number) =>
     `struct node { struct node *next; };

@@ -12,7 +12,7 @@ import type { Input, Interpretation } from "../program.ts";
 import type { Argument } from "./calls.ts";
 import type { Cursor } from "./context.ts";
 import { isInClasses } from "./floats.ts";
-import { integerIntrinsic } from "./integers.ts";
+import { integerIntrinsic, zerosAt } from "./integers.ts";
 import { callMath, mathName } from "./math.ts";
 import { stringAt } from "./operands.ts";
 import { isScalar } from "./survey.ts";
@@ -164,6 +164,14 @@ function bulkSite(call: Call): ReturnType<Cursor["site"]> {
   return call.cursor.site(call.callee.name.startsWith("llvm.") && call.term(3) === TRUE);
 }
 
+/** The second argument says whether the target leaves the count open for zero. */
+function countZeros(end: "leading" | "trailing"): Model {
+  return (call) => {
+    const x = call.term(0), isOpen = terms.and(call.term(1), eq(x, constant(0, x.width)));
+    return [call.cursor.approximateIf(isOpen, zerosAt(end, x), `the ${end} zeros of 0`)];
+  };
+}
+
 const nothing: Model = () => {};
 const firstArgument: Model = (call) => [call.term(0)];
 
@@ -177,7 +185,7 @@ const MODELS: readonly (readonly [names: string, model: Model])[] = [
     if (!call.cursor.enabled("assert")) call.cursor.assume(call.isTrue(0));
   }],
   [
-    "__CPROVER_assert __ESBMC_assert",
+    "__CPROVER_assert __CPROVER_precondition __CPROVER_postcondition __ESBMC_assert",
     (call) => assertion(call.cursor, call.text(1), not(call.isTrue(0))),
   ],
   ["__assert_fail _assert _wassert __assert", failedAssertion(0)],
@@ -226,6 +234,8 @@ const MODELS: readonly (readonly [names: string, model: Model])[] = [
   ["llvm.objectsize", (call) => [not(call.term(1))]],
   ["llvm.expect llvm.expect.with.probability llvm.threadlocal.address", firstArgument],
   ["llvm.ptrmask", (call) => [terms.and(call.word(0), call.word(1))]],
+  ["llvm.ctlz", countZeros("leading")],
+  ["llvm.cttz", countZeros("trailing")],
   ["llvm.is.fpclass", (call) => {
     if (call.args[0]?.type.kind !== "float") throw new Unsupported("this float format");
     return [isInClasses(call.term(0), Number(call.term(1).value))];
@@ -248,7 +258,8 @@ const MODEL_OF = new Map(
 const HAS_EFFECTS = new RegExp(
   "^(_*(isoc\\d\\d_)?(v?[fs]?scanf|v?sn?printf|(sig)?(set|long)jmp|strto[a-z]+)|pthread_create|" +
     "thrd_create|v?fork|signal|sigaction|raise|atexit|qsort|bsearch|fread|f?gets|getline|recv|" +
-    "fe[a-z]+(env|except)|frexp[fl]?|modf[fl]?|ldexp[fl]?|(str|mem)[a-z]+|ato(i|l|ll|f))$",
+    "fe[a-z]+(env|except)|frexp[fl]?|modf[fl]?|ldexp[fl]?|(str|mem)[a-z]+|ato(i|l|ll|f)|" +
+    "posix_memalign|__(CPROVER|ESBMC)_\\w+)$",
 );
 
 /** The prefix by which a model in C asks for an input under the name of the function it models. */

@@ -175,11 +175,15 @@ export class Cursor {
 
   /** `value`, or an arbitrary one if it is `undefinedWhen` and the check for that is switched off. */
   unlessUndefined(kind: CheckKind, value: Term, undefinedWhen: () => Term): Term {
-    const condition = this.enabled(kind) || !this.frame ? FALSE : undefinedWhen();
+    if (this.enabled(kind) || !this.frame) return value;
+    return this.approximateIf(undefinedWhen(), value, `an operation that fails the ${kind} check`);
+  }
+
+  /** `value`, or an arbitrary one called `name` if `condition` holds. */
+  approximateIf(condition: Term, value: Term, name: string): Term {
     if (condition === FALSE) return value;
     // A branch, unlike a choice in a term, lets a replay see that a run did not use the value.
     const result = this.registry.variable(value.width), [open, defined] = this.node.fork(condition);
-    const name = `an operation that fails the ${kind} check`;
     defined.assign(result, value);
     this.node = open;
     open.assign(result, this.arbitrary(value.width, "approximation", name, "signed"));

@@ -54,6 +54,12 @@ function checkShift(cursor: Cursor, value: Term, count: Term, isSignedLeft: bool
   overflow(cursor, "left shift", true, and(inRange, outside));
 }
 
+/** Whether `a - b` may be the negation in `__builtin_abs`, which clang 14's sanitizer overlooks. */
+export function isBareNegation({ opcode, flags }: Instruction, a: Term, b: Term): boolean {
+  const isWidened = b.op === "sext" || b.op === "zext";
+  return opcode === "sub" && (flags & Flag.nsw) !== 0 && a === constant(0, a.width) && !isWidened;
+}
+
 /** Checks an integer instruction on `a` and `b` by its opcode and `nsw` flag. */
 export function checkInstruction(cursor: Cursor, instruction: Instruction, a: Term, b: Term): void {
   const { opcode } = instruction, { width } = a, signed = (instruction.flags & Flag.nsw) !== 0;

@@ -9,9 +9,9 @@ function piecesOf(x: Term, bits: number): Term[] {
   return Array.from({ length: x.width / bits }, (_, i) => extract(x, i * bits, bits));
 }
 
-/** The place of the first set bit in a list. */
-function firstSet(bits: readonly Term[]): Term {
-  const width = bits.length;
+/** How many zero bits `x` has at one end. */
+export function zerosAt(end: "leading" | "trailing", x: Term): Term {
+  const { width } = x, bits = end === "leading" ? piecesOf(x, 1).reverse() : piecesOf(x, 1);
   return bits.reduceRight(
     (rest, bit, i) => ite(bit, constant(i, width), rest),
     constant(width, width),
@@ -58,10 +58,6 @@ export function integerIntrinsic(name: string, args: readonly Term[]): Term[] | 
       const ones = piecesOf(a, 1).map((bit) => zext(bit, countWidth));
       return [zext(ones.reduce((x, y) => terms.add(x, y)), width)];
     }
-    case "ctlz":
-      return [firstSet(piecesOf(a, 1).reverse())];
-    case "cttz":
-      return [firstSet(piecesOf(a, 1))];
     default:
       return undefined;
   }

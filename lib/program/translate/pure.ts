@@ -7,7 +7,7 @@ import * as terms from "../../term/build.ts";
 import type { Term } from "../../term/term.ts";
 import type { Address, Index } from "../memory/address.ts";
 import type { Cursor } from "./context.ts";
-import { checkInstruction, DIVISIONS, SHIFTS } from "./faults.ts";
+import { checkInstruction, DIVISIONS, isBareNegation, SHIFTS } from "./faults.ts";
 import { floatArithmetic, floatCast, floatComparison } from "./floats.ts";
 import { malformed, operandTerm, operandValue } from "./operands.ts";
 import { asAddress, leavesOf, Unsupported, type Value, valueOf } from "./value.ts";
@@ -77,7 +77,8 @@ function binary(cursor: Cursor, instruction: Instruction): Term {
     return result ?? malformed(cursor, `no such comparison: ${predicate}`);
   }
   if (kind === "float") return floatArithmetic(cursor, opcode, a, b);
-  if (cursor.frame?.instrumented === false && !(instruction.flags & Flag.sanitizer)) {
+  const isUnmarked = cursor.frame?.instrumented === false || isBareNegation(instruction, a, b);
+  if (isUnmarked && !(instruction.flags & Flag.sanitizer)) {
     checkInstruction(cursor, instruction, a, b);
   }
   const result = terms[opcode as IntegerOpcode](a, b), { width } = b;

@@ -37,3 +37,4 @@ void unsupported__vectors(void) { int v __attribute__((vector_size(16))) = {1, 2
 void unsupported__assembly_with_a_jump(void) { __asm__ goto("jmp %l0" :::: out); out: return; }
 int sprintf(char *, const char *, ...);
 void unsupported__formatting_into_a_buffer(void) { char text[9]; sprintf(text, "%d", 1); }
+void overflow__absolute_value_built_in(void) { int x = __builtin_abs(V(INT_MIN)); }
