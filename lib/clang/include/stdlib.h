@@ -23,6 +23,7 @@ void srand(unsigned);
 
 int atoi(const char *);
 long atol(const char *);
+long long atoll(const char *);
 double atof(const char *);
 long strtol(const char *, char **, int);
 long long strtoll(const char *, char **, int);

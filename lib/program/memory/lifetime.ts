@@ -64,7 +64,7 @@ function initialise(out: Rewriter, object: MemoryObject, chosen: readonly Term[]
     ].map(plan.withAddresses)
     : variablesOf(first).map((variable, i) => {
       const { name = first.name, interpretation = "unsigned" } = registry.names.get(variable) ?? {};
-      const source = content === "uninitialised" ? content : "extern";
+      const source = content === "parameter" ? "extern" : content;
       return out.input(registry.variable(variable.width, variable.indexWidth), {
         source,
         name,

@@ -21,7 +21,7 @@ export interface MemoryObject {
   /** The bytes of one of the units that `create` counts. */
   readonly unit: number;
   /** Where arbitrary contents come from; or what is not zero, in the order of offsets. */
-  readonly content: "uninitialised" | "extern" | "parameter" | readonly Datum[];
+  readonly content: "uninitialised" | "approximation" | "extern" | "parameter" | readonly Datum[];
   readonly readOnly?: boolean;
   /** Whether one may come to life while another from the same place is alive. */
   readonly nests?: boolean;

@@ -1,93 +1,20 @@
 // Functions without a body: the verifier's own, the parts of the C library that cannot be written
 // in C, and LLVM's intrinsics.
 
-import { UNKNOWN_TYPE } from "../../llvm/debug.ts";
-import type { FunctionSymbol, Instruction, Operand, Type } from "../../llvm/module.ts";
+import type { FunctionSymbol, Instruction, Type } from "../../llvm/module.ts";
 import * as terms from "../../term/build.ts";
-import { constant, eq, FALSE, not, resize, TRUE } from "../../term/build.ts";
+import { constant, eq, FALSE, not, TRUE } from "../../term/build.ts";
 import type { Term } from "../../term/term.ts";
-import { Node } from "../graph.ts";
-import type { Address } from "../memory/address.ts";
-import type { Input, Interpretation } from "../program.ts";
+import { Call, type Model, type ModelTable } from "./built_in_call.ts";
 import type { Argument } from "./calls.ts";
 import type { Cursor } from "./context.ts";
 import { isInClasses } from "./floats.ts";
 import { integerIntrinsic, zerosAt } from "./integers.ts";
-import { callMath, mathName } from "./math.ts";
-import { stringAt } from "./operands.ts";
+import { callMath, mathName, splitAtPoint } from "./math.ts";
+import { MEMORY_MODELS } from "./memory_built_ins.ts";
 import { isScalar } from "./survey.ts";
-import { asAddress, asTerm, leavesOf, Unsupported } from "./value.ts";
-import { create } from "./variables.ts";
+import { asTerm, Unsupported } from "./value.ts";
 import { copyList, startList } from "./variadic.ts";
-
-/** One call of a function without a body. */
-class Call {
-  constructor(
-    readonly cursor: Cursor,
-    readonly callee: FunctionSymbol,
-    readonly args: readonly Argument[],
-    readonly instruction: Instruction,
-  ) {}
-
-  term(index: number): Term {
-    return asTerm(this.#argument(index).value);
-  }
-
-  /** An argument at the width of a pointer. */
-  word(index: number): Term {
-    return resize(this.term(index), this.cursor.layout.pointerBits, false);
-  }
-
-  address(index: number): Address {
-    const { value, type } = this.#argument(index);
-    return asAddress(type.kind === "pointer" ? value : this.word(index));
-  }
-
-  isTrue(index: number): Term {
-    const value = this.term(index);
-    if (this.args[index].type.kind !== "float") return terms.ne(value, constant(0, value.width));
-    return not(terms.float("feq", [value, constant(0, value.width)], 1));
-  }
-
-  /** The argument if it is a string literal. */
-  text(index: number): string | undefined {
-    let operand: Operand | undefined = this.instruction.operands[index + 1];
-    while (operand?.kind === "expression") operand = operand.instruction.operands[0];
-    const symbol = operand?.kind === "global" &&
-      this.cursor.translation.module.symbols.get(operand.key);
-    return symbol && symbol.kind === "variable" ? stringAt(symbol.initialiser) : undefined;
-  }
-
-  /** An arbitrary result. */
-  anyResult(source: Input["source"], name: string = this.callee.name): Term[] {
-    const { cursor } = this;
-    return leavesOf(cursor.layout, this.instruction.type).map(({ type }) =>
-      cursor.arbitrary(
-        cursor.layout.bitsOf(type),
-        source,
-        name,
-        guessInterpretation(this.callee, type),
-      )
-    );
-  }
-
-  #argument(index: number): Argument {
-    if (index < this.args.length) return this.args[index];
-    throw new Unsupported(`a call of ${this.callee.name} with too few arguments`);
-  }
-}
-
-/** A declaration has no debug information, so the sign of its result follows from its name. */
-function guessInterpretation(
-  { name, extension }: FunctionSymbol,
-  type: Type,
-): Interpretation {
-  if (type.kind === "float" || type.kind === "pointer") return type.kind;
-  if (type.kind === "int" && type.bits === 1) return "bool";
-  return extension ?? (/nondet_(u|size_t|sector_t)/.test(name) ? "unsigned" : "signed");
-}
-
-type Model = (call: Call) => readonly Term[] | void;
 
 /** Ends the run as `abort` does. */
 function endRun(cursor: Cursor): void {
@@ -124,30 +51,6 @@ function failedAssertion(textIndex: number): Model {
   };
 }
 
-function allocate(call: Call, size: Term, zeroed: boolean, overflows: Term = FALSE): Term[] {
-  const { cursor } = call, { registry, position } = cursor, { width } = size;
-  const pointer = registry.variable(width), after = new Node();
-  let fails = overflows;
-  const { svComp, mallocSucceeds } = registry.options;
-  const tooLarge = terms.ule(constant(2 ** Math.min(width - 1, 46), width), size);
-  if (mallocSucceeds) {
-    registry.assumptions.add("Allocations succeed.");
-    cursor.assume(terms.not(terms.or(overflows, tooLarge)));
-  } else if (!svComp) {
-    const refused = cursor.arbitrary(1, "allocation", call.callee.name, "bool");
-    fails = terms.anyOf([refused, overflows, tooLarge]);
-  }
-  const [failure, success] = cursor.node.fork(fails);
-  failure.assign(pointer, constant(0, width));
-  failure.jump(after);
-  cursor.node = success;
-  const name = `heap@${position.line}`, content = zeroed ? [] : "uninitialised" as const;
-  const object = { name, storage: "heap", position, type: UNKNOWN_TYPE, unit: 1, content } as const;
-  create(cursor, { ...object, nests: true }, size, pointer);
-  cursor.node = cursor.node.jump(after);
-  return [pointer];
-}
-
 /** An input between `least` and `greatest`, as signed numbers. */
 function inputWithin(least: number, greatest: number): Model {
   return (call) =>
@@ -157,11 +60,6 @@ function inputWithin(least: number, greatest: number): Model {
       call.cursor.assume(terms.sle(value, constant(top, value.width)));
       return value;
     });
-}
-
-/** The fourth argument of the intrinsics says whether the access is volatile. */
-function bulkSite(call: Call): ReturnType<Cursor["site"]> {
-  return call.cursor.site(call.callee.name.startsWith("llvm.") && call.term(3) === TRUE);
 }
 
 /** The second argument says whether the target leaves the count open for zero. */
@@ -175,7 +73,8 @@ function countZeros(end: "leading" | "trailing"): Model {
 const nothing: Model = () => {};
 const firstArgument: Model = (call) => [call.term(0)];
 
-const MODELS: readonly (readonly [names: string, model: Model])[] = [
+const MODELS: ModelTable = [
+  ...MEMORY_MODELS,
   [
     "__VERIFIER_assume __CPROVER_assume __ESBMC_assume klee_assume",
     (call) => assume(call, call.isTrue(0)),
@@ -199,30 +98,6 @@ const MODELS: readonly (readonly [names: string, model: Model])[] = [
   ],
   ["getchar getc fgetc _IO_getc", inputWithin(-1, 255)],
   ["rand random", inputWithin(0, 2 ** 31 - 1)],
-  ["malloc", (call) => allocate(call, call.word(0), false)],
-  ["calloc", (call) => {
-    const count = call.word(0), size = call.word(1);
-    return allocate(call, terms.mul(count, size), true, terms.umulo(count, size));
-  }],
-  [
-    "free",
-    (call) => call.cursor.emit({ kind: "free", pointer: call.word(0), site: call.cursor.site() }),
-  ],
-  ["__nobound_block_size", (call) => {
-    const pointer = call.word(0), variable = call.cursor.registry.variable(pointer.width);
-    call.cursor.emit({ kind: "measure", variable, pointer, site: call.cursor.site() });
-    return [variable];
-  }],
-  ["memcpy memmove llvm.memcpy llvm.memcpy.inline llvm.memmove", (call) => {
-    const to = call.address(0), from = call.address(1);
-    call.cursor.emit({ kind: "copy", to, from, length: call.word(2), site: bulkSite(call) });
-    return [call.word(0)];
-  }],
-  ["memset llvm.memset llvm.memset.inline", (call) => {
-    const to = call.address(0), value = resize(call.term(1), 8, false);
-    call.cursor.emit({ kind: "fill", to, value, length: call.word(2), site: bulkSite(call) });
-    return [call.word(0)];
-  }],
   ["llvm.va_start", (call) => startList(call.cursor, call.address(0))],
   ["llvm.va_copy", (call) => copyList(call.cursor, call.address(0), call.address(1))],
   [
@@ -236,9 +111,12 @@ const MODELS: readonly (readonly [names: string, model: Model])[] = [
   ["llvm.ptrmask", (call) => [terms.and(call.word(0), call.word(1))]],
   ["llvm.ctlz", countZeros("leading")],
   ["llvm.cttz", countZeros("trailing")],
-  ["llvm.is.fpclass", (call) => {
-    if (call.args[0]?.type.kind !== "float") throw new Unsupported("this float format");
-    return [isInClasses(call.term(0), Number(call.term(1).value))];
+  ["llvm.is.fpclass", (call) => [isInClasses(call.float(0), Number(call.term(1).value))]],
+  ["llvm.modf", (call) => splitAtPoint(call.float(0))],
+  ["modf modff modfl", (call) => {
+    const [fraction, value] = splitAtPoint(call.float(0));
+    call.cursor.emit({ kind: "store", to: call.address(1), value, site: call.cursor.site() });
+    return [fraction];
   }],
   ["fesetround", (call) => {
     const mode = call.term(0);
@@ -258,12 +136,12 @@ const MODEL_OF = new Map(
 const HAS_EFFECTS = new RegExp(
   "^(_*(isoc\\d\\d_)?(v?[fs]?scanf|v?sn?printf|(sig)?(set|long)jmp|strto[a-z]+)|pthread_create|" +
     "thrd_create|v?fork|signal|sigaction|raise|atexit|qsort|bsearch|fread|f?gets|getline|recv|" +
-    "fe[a-z]+(env|except)|frexp[fl]?|modf[fl]?|ldexp[fl]?|(str|mem)[a-z]+|ato(i|l|ll|f)|" +
+    "fe[a-z]+(env|except)|frexp[fl]?|ldexp[fl]?|(str|mem)[a-z]+|ato(i|l|ll|f)|" +
     "posix_memalign|__(CPROVER|ESBMC)_\\w+)$",
 );
 
-/** The prefix by which a model in C asks for an input under the name of the function it models. */
-const LIBRARY_INPUT = "__nobound_input_";
+/** How a model in C asks for a value under the name of the function that it models. */
+const LIBRARY_VALUE = /^__nobound_(input|approximate)_(.+)/;
 
 function isInputFunction(name: string): boolean {
   return name.startsWith("__VERIFIER_nondet_") || name.startsWith("nondet_");
@@ -292,9 +170,8 @@ export function callBuiltIn(
   const model = MODEL_OF.get(name);
   if (model) return model(call) ?? [];
   if (isInputFunction(name)) return call.anyResult("call");
-  if (name.startsWith(LIBRARY_INPUT)) {
-    return call.anyResult("call", name.slice(LIBRARY_INPUT.length));
-  }
+  const [, wanted, modelled] = LIBRARY_VALUE.exec(name) ?? [];
+  if (wanted) return call.anyResult(wanted === "input" ? "call" : "approximation", modelled);
   const allAre = (kind: Type["kind"]): boolean =>
     args.length > 0 && args.every(({ type }) => type.kind === kind);
   const scalars = (): Term[] => args.map(({ value }) => asTerm(value));

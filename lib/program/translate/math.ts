@@ -68,6 +68,13 @@ const EXACT = new Map<string, readonly [number, Exact]>(Object.entries({
   ],
 }));
 
+/** The fraction of `x` and its whole part, as `modf` gives them. */
+export function splitAtPoint(x: Term): [fraction: Term, whole: Term] {
+  const { width } = x, whole = float("fround", [x], width, Rounding.trunc);
+  const rest = ite(isInfinite(x), constant(0, width), float("fsub", [x, whole], width));
+  return [concat(signOf(x), extract(rest, 0, width - 1)), whole];
+}
+
 const TO_INTEGER = /^ll?(round|rint)$/;
 const INTEGER_RESULTS = /^(is|finite|signbit|fpclassify)/;
 

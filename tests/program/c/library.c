@@ -1,5 +1,6 @@
 #include <ctype.h>
 #include <errno.h>
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 #define TEXT(literal) (literal + V(0))
@@ -22,6 +23,18 @@ void ok__searches(void) {
   assert(strstr(text, "ca") == text + 2 && !strstr(text, "cb") && memchr(text, 0, 7) == text + 6);
 }
 void ok__numbers(void) { assert(atoi(TEXT(" -42x")) == -42 && abs(V(-3)) == 3); }
+void ok__tokens(void) {
+  char text[] = ",ab,,c", *rest;
+  assert(strtok(TEXT(text), ",") == text + 1 && !text[3] && strtok(0, ",") == text + 5 && !strtok(0, ","));
+  assert(strtok_r(TEXT(text), "b", &rest) == text && !strcmp(text, ",a") && !strncasecmp(TEXT("aBc"), "Abd", 2));
+}
+void ok__fractions(void) {
+  double whole;
+  assert(modf(V(0) - 2.5, &whole) == -0.5 && whole == -2 && signbit(modf(V(-3), &whole)));
+  assert(modf(V(0) + INFINITY, &whole) == 0 && isinf(whole) && isnan(modf(V(0) + NAN, &whole)));
+  long double wide;
+  assert(modfl(V(7) / 4.0L, &wide) == 0.75 && wide == 1);
+}
 void ok__character_classes(void) {
   int letters = 0, digits = 0, spaces = 0, marks = 0, hex = 0, controls = 0, upper = 0;
   for (int c = -1; c < 256; c++) {

@@ -1,0 +1,73 @@
+/* Models of ctype.h, in the C locale. */
+
+#ifdef WANT_isalnum
+int isalnum(int c) { return is_letter(c) | is_digit(c); }
+#endif
+#ifdef WANT_isalpha
+int isalpha(int c) { return is_letter(c); }
+#endif
+#ifdef WANT_isascii
+int isascii(int c) { return between(c, 0, 127); }
+#endif
+#ifdef WANT_isblank
+int isblank(int c) { return c == ' ' | c == '\t'; }
+#endif
+#ifdef WANT_iscntrl
+int iscntrl(int c) { return between(c, 0, 31) | c == 127; }
+#endif
+#ifdef WANT_isdigit
+int isdigit(int c) { return is_digit(c); }
+#endif
+#ifdef WANT_isgraph
+int isgraph(int c) { return between(c, '!', '~'); }
+#endif
+#ifdef WANT_islower
+int islower(int c) { return between(c, 'a', 'z'); }
+#endif
+#ifdef WANT_isprint
+int isprint(int c) { return between(c, ' ', '~'); }
+#endif
+#ifdef WANT_ispunct
+int ispunct(int c) { return between(c, '!', '~') & !is_letter(c) & !is_digit(c); }
+#endif
+#ifdef WANT_isspace
+int isspace(int c) { return is_space(c); }
+#endif
+#ifdef WANT_isupper
+int isupper(int c) { return between(c, 'A', 'Z'); }
+#endif
+#ifdef WANT_isxdigit
+int isxdigit(int c) { return is_digit(c) | between(c | 32, 'a', 'f'); }
+#endif
+#ifdef WANT_tolower
+int tolower(int c) { return lowered(c); }
+#endif
+#ifdef WANT_toupper
+int toupper(int c) { return c ^ between(c, 'a', 'z') << 5; }
+#endif
+
+/* glibc's <ctype.h> macros index this table, from -128 to 255, and test a bit for each class. */
+#ifdef WANT___ctype_b_loc
+#if __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__
+#define BIT(n) (1 << (n))
+#else
+#define BIT(n) (1 << ((n) ^ 8))
+#endif
+enum {
+  CONTROL = BIT(9), SPACE = BIT(5), BLANK = BIT(8), PRINT = BIT(6), HEX = BIT(4),
+  GRAPH = PRINT | BIT(7), PUNCT = GRAPH | BIT(10), DIGIT = GRAPH | BIT(11) | BIT(3) | HEX,
+  UPPER = GRAPH | BIT(11) | BIT(2) | BIT(0), LOWER = GRAPH | BIT(11) | BIT(2) | BIT(1),
+};
+#define FROM(first, last) [128 + (first) ... 128 + (last)]
+static const unsigned short classes[384] = {
+  FROM(0, 31) = CONTROL, FROM(127, 127) = CONTROL, FROM('\n', '\r') = CONTROL | SPACE,
+  FROM('\t', '\t') = CONTROL | SPACE | BLANK, FROM(' ', ' ') = PRINT | SPACE | BLANK,
+  FROM('!', '~') = PUNCT, FROM('0', '9') = DIGIT,
+  FROM('A', 'Z') = UPPER, FROM('A', 'F') = UPPER | HEX,
+  FROM('a', 'z') = LOWER, FROM('a', 'f') = LOWER | HEX,
+};
+const unsigned short *const *__ctype_b_loc(void) {
+  static const unsigned short *const middle = classes + 128;
+  return &middle;
+}
+#endif

@@ -1,0 +1,94 @@
+/* Models of the functions that parse and convert numbers. */
+
+/* A number that does not fit is an overflow, as it is undefined in C. */
+#define PARSER(name, type) \
+  type name(const char *text) { \
+    size_t i = 0; \
+    while (is_space(text[i])) i++; \
+    int negative = text[i] == '-'; \
+    if (negative | text[i] == '+') i++; \
+    type negated = 0; \
+    while (is_digit(text[i])) negated = 10 * negated - (text[i++] - '0'); \
+    return negative ? negated : -negated; \
+  }
+#ifdef WANT_atoi
+PARSER(atoi, int)
+#endif
+#ifdef WANT_atol
+PARSER(atol, long)
+#endif
+#ifdef WANT_atoll
+PARSER(atoll, long long)
+#endif
+
+enum { INVALID_ARGUMENT = 22, OUT_OF_RANGE = 34 };
+
+/* 36 for what is a digit in no base. */
+INLINE int digit_value(int c) {
+  return is_digit(c) ? c - '0' : is_letter(c) ? (c | 32) - 'a' + 10 : 36;
+}
+
+/* The sums are checked by built-ins, so that no check reports their overflow. */
+#define CONVERTER(name, sign, type) \
+  sign type name(const char *text, char **end, int base) { \
+    if (base < 0 | base == 1 | base > 36) return ERRNO = INVALID_ARGUMENT, 0; \
+    size_t i = 0; \
+    while (is_space(text[i])) i++; \
+    int negative = text[i] == '-', too_large = 0; \
+    if (negative | text[i] == '+') i++; \
+    if ((base == 0 | base == 16) && text[i] == '0' && (text[i + 1] | 32) == 'x' && \
+        digit_value(text[i + 2]) < 16) \
+      i += 2, base = 16; \
+    if (base == 0) base = text[i] == '0' ? 8 : 10; \
+    size_t first = i; \
+    unsigned type size = 0, most = -1; \
+    for (int digit; (digit = digit_value(text[i])) < base; i++) { \
+      too_large |= __builtin_mul_overflow(size, (unsigned type)base, &size); \
+      too_large |= __builtin_add_overflow(size, (unsigned type)digit, &size); \
+    } \
+    if (end) *end = (char *)text + (i > first ? i : 0); \
+    if ((sign type)-1 < 0) most = most / 2 + negative; \
+    if (too_large | size > most) return ERRNO = OUT_OF_RANGE, most; \
+    return negative && size ? ~size + 1 : size; \
+  }
+#ifdef WANT_strtol
+CONVERTER(strtol, signed, long)
+#endif
+#ifdef WANT_strtoul
+CONVERTER(strtoul, unsigned, long)
+#endif
+#ifdef WANT_strtoll
+CONVERTER(strtoll, signed, long long)
+#endif
+#ifdef WANT_strtoull
+CONVERTER(strtoull, unsigned, long long)
+#endif
+
+#ifdef WANT_abs
+int abs(int n) { return n < 0 ? -n : n; }
+#endif
+#ifdef WANT_labs
+long labs(long n) { return n < 0 ? -n : n; }
+#endif
+#ifdef WANT_llabs
+long long llabs(long long n) { return n < 0 ? -n : n; }
+#endif
+
+#if __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__
+#define NETWORK(name, bits) __UINT##bits##_TYPE__ name(__UINT##bits##_TYPE__ n) { return n; }
+#else
+#define NETWORK(name, bits) \
+  __UINT##bits##_TYPE__ name(__UINT##bits##_TYPE__ n) { return __builtin_bswap##bits(n); }
+#endif
+#ifdef WANT_htons
+NETWORK(htons, 16)
+#endif
+#ifdef WANT_ntohs
+NETWORK(ntohs, 16)
+#endif
+#ifdef WANT_htonl
+NETWORK(htonl, 32)
+#endif
+#ifdef WANT_ntohl
+NETWORK(ntohl, 32)
+#endif
