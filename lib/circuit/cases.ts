@@ -3,6 +3,7 @@
 // "MultiSE", 2015). Comparing a word that holds one of some constants then costs no data bits, and
 // what data remains appears as plain comparisons of variables, which lemmas can speak of.
 
+import { sliceOver, type Task } from "../support/task.ts";
 import { constant, FALSE, isConstant, rebuild, sub, TRUE } from "../term/build.ts";
 import type { Term } from "../term/term.ts";
 import { postOrder } from "../term/walk.ts";
@@ -62,14 +63,23 @@ export class CaseBlaster {
     return this.literals.get(term) ?? this.bits(term)[0];
   }
 
-  /** What is left to blast under `roots`, arguments first; for doing it a little at a time. */
-  unvisited(roots: Iterable<Term>): Term[] {
+  /** Blasts `roots` ahead of their use, with pauses. */
+  *prepare(roots: Iterable<Term>): Task<void> {
+    let count = 0;
+    for (const term of this.unvisited(roots)) {
+      this.visit(term);
+      if (++count % 16 === 0 && sliceOver()) yield;
+    }
+  }
+
+  /** What is left to blast under `roots`, arguments first. */
+  private unvisited(roots: Iterable<Term>): Term[] {
     const { literals, cases } = this;
     return postOrder(roots, (term) => term.indexWidth > 0 || literals.has(term) || cases.has(term));
   }
 
   /** Blasts a term whose arguments have been. */
-  visit(term: Term): void {
+  private visit(term: Term): void {
     if (isBit(term)) {
       const literal = this.condition(term);
       this.literals.set(term, literal);

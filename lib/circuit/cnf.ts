@@ -2,8 +2,11 @@
 
 import { grown } from "../sat/buffers.ts";
 import type { ClauseSink, SatLiteral, SatSolver } from "../sat/sat.ts";
+import { sliceOver, type Task } from "../support/task.ts";
 import { type Aig, type Bits, HIGH, type Literal, numberOf } from "./aig.ts";
 import { type Gate, gateAt } from "./gates.ts";
+
+const STEPS_BETWEEN_LOOKS = 2048;
 
 /** Told of each node that gets a variable, and for a gate, of its operands in the sink. */
 export type NodeListener = (node: number, output: SatLiteral, gate?: Gate) => void;
@@ -18,9 +21,15 @@ export class Cnf<Sink extends ClauseSink = SatSolver> {
 
   /** The sink's literal that equals `literal`, after encoding what it depends on. */
   literal(literal: Literal): SatLiteral {
-    if (this.encoded.length < this.aig.size) this.encoded = grown(this.encoded, this.aig.size);
-    if (!this.isEncoded(literal >> 1)) this.encode(literal >> 1);
-    return (this.encoded[literal >> 1] - 1) ^ (literal & 1);
+    if (!this.encoded[literal >> 1]) this.encode([literal >> 1], [undefined], Infinity);
+    return this.known(literal)!;
+  }
+
+  /** Like `literal`, with pauses. */
+  *prepare(literal: Literal): Task<SatLiteral> {
+    const nodes = [literal >> 1], gates = [undefined];
+    while (!this.encode(nodes, gates, STEPS_BETWEEN_LOOKS)) if (sliceOver()) yield;
+    return this.known(literal)!;
   }
 
   /** The sink's literal for `literal`, if it has one already. */
@@ -64,12 +73,14 @@ export class Cnf<Sink extends ClauseSink = SatSolver> {
     return lookUp(root)!;
   }
 
-  private encode(root: number): void {
+  /**
+   * Works off the stack `nodes` for at most `steps`, and tells whether it is empty.
+   * @param gates Beside each node, its gate once the operands are on the stack above it.
+   */
+  private encode(nodes: number[], gates: (Gate | undefined)[], steps: number): boolean {
+    if (this.encoded.length < this.aig.size) this.encoded = grown(this.encoded, this.aig.size);
     const { aig, encoded, sink } = this;
-    const nodes = [root];
-    // Beside each node, its gate once the operands are on the stack above it.
-    const gates: (Gate | undefined)[] = [undefined];
-    while (nodes.length > 0) {
+    for (let step = 0; step < steps && nodes.length > 0; step++) {
       const node = nodes.pop()!, gate = gates.pop();
       if (encoded[node] !== 0) continue;
       if (gate || !aig.isGate(node)) {
@@ -90,6 +101,7 @@ export class Cnf<Sink extends ClauseSink = SatSolver> {
         gates.push(undefined);
       }
     }
+    return nodes.length === 0;
   }
 }
 

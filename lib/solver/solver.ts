@@ -24,6 +24,8 @@ export class Solver {
   readonly #blaster: CaseBlaster = new CaseBlaster(this.#aig, (term) => this.#supply(term));
   readonly #cnf: Cnf;
   readonly #asserted: Term[] = [];
+  /** How many of those the SAT solver has. */
+  #encoded: number = 0;
   readonly #variables: Map<Term, Bits> = new Map();
   /** Terms whose bits are still free. */
   readonly #abstracted: Map<Term, Bits> = new Map();
@@ -42,14 +44,16 @@ export class Solver {
 
   /** Makes `formula` hold in every later query. */
   assert(formula: Term): void {
-    if (formula === TRUE) return;
-    this.#asserted.push(formula);
-    this.#cnf.assert(this.#blaster.literal(formula));
+    if (formula !== TRUE) this.#asserted.push(formula);
   }
 
   /** Whether the asserted formulas and `assumptions` can all hold. */
   *check(assumptions: readonly Term[] = []): Task<boolean> {
-    const literals = assumptions.map((formula) => this.#literal(formula));
+    for (; this.#encoded < this.#asserted.length; this.#encoded++) {
+      this.sat.addClause([yield* this.#prepare(this.#asserted[this.#encoded])]);
+    }
+    const literals: SatLiteral[] = [];
+    for (const formula of assumptions) literals.push(yield* this.#prepare(formula));
     for (;;) {
       this.#model = undefined;
       if (!(yield* this.sat.solve(literals))) return false;
@@ -79,15 +83,17 @@ export class Solver {
 
   /** After an unsatisfiable query: whether it needed `assumption`. */
   needed(assumption: Term): boolean {
-    return this.sat.failed(this.#literal(assumption));
+    return this.sat.failed(this.#cnf.literal(this.#blaster.literal(assumption)));
   }
 
   dispose(): void {
     this.sat.dispose();
   }
 
-  #literal(formula: Term): SatLiteral {
-    return this.#cnf.literal(this.#blaster.literal(formula));
+  /** A deep unrolling takes seconds to encode, which other engines must not wait for. */
+  *#prepare(formula: Term): Task<SatLiteral> {
+    yield* this.#blaster.prepare([formula]);
+    return yield* this.#cnf.prepare(this.#blaster.literal(formula));
   }
 
   #supply(term: Term): Bits | undefined {

@@ -37,6 +37,8 @@ export function runToEnd<T>(task: Task<T>): T {
 
 /** Runs `task` until it ends or has had `milliseconds`, pausing whenever the caller must. */
 function* advance<T>(task: Task<T>, milliseconds: number): Task<IteratorResult<void, T>> {
+  // A series of tasks that each end without a pause must not hold the thread.
+  if (sliceOver()) yield;
   for (let left = milliseconds;;) {
     const start = performance.now();
     const step = runSlice(task, left);

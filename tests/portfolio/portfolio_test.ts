@@ -3,7 +3,7 @@ import { ENGINES } from "../../lib/engines/table.ts";
 import { replayOnSystem } from "../../lib/evidence/system_replay.ts";
 import { runPortfolio } from "../../lib/portfolio/portfolio.ts";
 import { seatEngines } from "../../lib/portfolio/seating.ts";
-import { firstOf, runToEnd, sliceOver, within } from "../../lib/support/task.ts";
+import { firstOf, runSlice, runToEnd, sliceOver, within } from "../../lib/support/task.ts";
 import { add, constant, eq, lshr, mul, TRUE, variable, xor } from "../../lib/term/build.ts";
 import { deepEqual, equal, ok } from "../assert.ts";
 import { failingChecks, randomProgram } from "../engines/random_programs.ts";
@@ -81,4 +81,11 @@ Deno.test("a race returns the first result and cleans up the loser, as a time li
   equal(runToEnd(firstOf([endless(), answer(undefined), answer(7)], 1)), 7);
   equal(runToEnd(within(1, endless())), undefined);
   equal(cleaned, 2);
+});
+
+Deno.test("a series of quick tasks pauses when the slice is over", () => {
+  function* series() {
+    for (let i = 0; i < 3; i++) yield* within(1000, firstOf([], 1));
+  }
+  equal(runSlice(series(), 0).done, false);
 });

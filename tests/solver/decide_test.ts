@@ -5,7 +5,7 @@ import { Prover } from "../../lib/solver/prover.ts";
 import { Ranges } from "../../lib/solver/ranges.ts";
 import { Solver } from "../../lib/solver/solver.ts";
 import { Random } from "../../lib/support/random.ts";
-import { runToEnd } from "../../lib/support/task.ts";
+import { cancel, runSlice, runToEnd } from "../../lib/support/task.ts";
 import {
   add,
   allOf,
@@ -133,4 +133,21 @@ Deno.test("ranges that are taken for granted act as the formulas that they come 
     prover.dispose();
   }
   ok(taken > 400, `${taken} limits`);
+});
+
+Deno.test("a query that is dropped while it is being encoded leaves the solver right", () => {
+  const [x, y] = ["x", "y"].map((name) => variable(name, 32)), k = (value) => constant(value, 32);
+  let sum = x;
+  for (let i = 0; i < 40; i++) sum = ite(ult(sum, y), add(sum, k(i)), sub(sum, y));
+  const result = evaluator(new Map([[x, 5n], [y, 77n]]))(sum);
+  for (let pauses = 1; pauses < 20; pauses++) {
+    const solver = new Solver(), given = [eq(x, k(5)), eq(y, k(77))];
+    solver.assert(eq(sum, k(result)));
+    const dropped = solver.check(given);
+    for (let i = 0; i < pauses; i++) equal(runSlice(dropped, 0).done, false);
+    cancel(dropped);
+    equal(runToEnd(solver.check(given)), true);
+    equal(runToEnd(solver.check([...given, ne(sum, k(result))])), false);
+    solver.dispose();
+  }
 });

@@ -7,7 +7,7 @@ import { Blaster } from "../../circuit/blast.ts";
 import { CaseBlaster, type Cases, isBit, isQuadratic } from "../../circuit/cases.ts";
 import type { Location } from "../../encode/system.ts";
 import { isExpensive } from "../../solver/cost.ts";
-import { sliceOver, type Task } from "../../support/task.ts";
+import type { Task } from "../../support/task.ts";
 import { constant, eq, extract, not } from "../../term/build.ts";
 import type { Term } from "../../term/term.ts";
 import { postOrder } from "../../term/walk.ts";
@@ -85,13 +85,10 @@ export class Place {
   }
 
   /** Blasts `roots` ahead of their use, with pauses. */
-  *prepare(roots: readonly Term[]): Task<void> {
-    const words = roots.filter((root) => root.indexWidth === 0).map(this.resolveReads);
-    let count = 0;
-    for (const term of this.blaster.unvisited(words)) {
-      this.blaster.visit(term);
-      if (++count % 16 === 0 && sliceOver()) yield;
-    }
+  prepare(roots: readonly Term[]): Task<void> {
+    return this.blaster.prepare(
+      roots.filter((root) => root.indexWidth === 0).map(this.resolveReads),
+    );
   }
 
   /** The bits of `word`. New comparisons in it become atoms of `generation`. */
