@@ -70,6 +70,7 @@ export interface SearchOptions {
   readonly engine?: typeof ENGINES[number];
   /** Threads. Default: the machine's cores. */
   readonly jobs?: number;
+  /** Engines end, the hungriest first, to keep the process below this size. Default: no limit. */
   readonly memoryMegabytes?: number;
   /** Aborting ends the search with the verdict `unknown`. */
   readonly signal?: AbortSignal;

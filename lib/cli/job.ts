@@ -52,6 +52,9 @@ export async function loadJob<Name extends JobName>(name: Name): Promise<Job<Inp
   return (await JOBS[name]()).job;
 }
 
+/** Without a limit, a long search would end by the system killing it, with no report. */
+const USUAL_MEMORY_SHARE = 0.75;
+
 /** The options of the search that `invocation` asks for; its signal fires at the timeout. */
 export function searchOf({ flags }: Invocation, startedAt: number): Search {
   const left = startedAt + 1000 * (flags.timeout ?? Infinity) - performance.now();
@@ -63,7 +66,7 @@ export function searchOf({ flags }: Invocation, startedAt: number): Search {
   return {
     engine: flags.engine,
     jobs: flags.jobs,
-    memoryMegabytes: flags.memory,
+    memoryMegabytes: flags.memory ?? USUAL_MEMORY_SHARE * Deno.systemMemoryInfo().total / 2 ** 20,
     signal,
     startedAt,
   };

@@ -71,7 +71,7 @@ const SEARCH_OPTIONS = {
   "timeout": { commands: SEARCH, value: seconds,
     help: "give up after this wall time (batch: 60 for each task)" },
   "jobs": { commands: SEARCH, short: "j", value: count("N"), help: "threads (the machine's cores)" },
-  "memory": { commands: SEARCH, value: count("MB"), help: "stop the hungriest engine past this size" },
+  "memory": { commands: SEARCH, value: count("MB"), help: "end engines to stay below this size (3/4 of the machine's)" },
 } as const;
 
 // deno-fmt-ignore

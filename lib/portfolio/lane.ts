@@ -5,7 +5,9 @@ import type { Answer, Board, EngineContext } from "../engines/engine.ts";
 import { ENGINES } from "../engines/table.ts";
 import { checkProof } from "../evidence/proof.ts";
 import { OutOfMemory } from "../support/errors.ts";
+import { Account, chargedTo, collectGarbage } from "../support/memory.ts";
 import { cancel, nextTurn, runSlice, type Task } from "../support/task.ts";
+import { type Consumer, MemoryWatch } from "./memory_watch.ts";
 
 /** One copy of an engine. */
 export interface Seat {
@@ -32,18 +34,16 @@ const SHORTEST_SLICE = 20, LONGEST_SLICE = 60;
 const MILLISECONDS_BETWEEN_TURNS = 15;
 /** An answer that only awaits its check is worth far more than the search for another. */
 const CHECKING_BOOST = 10;
-/** V8 aborts the process when a thread's heap is full, so engines end well before. */
-const HEAP_BYTES = 1.6e9;
 
-class Runner {
+class Runner implements Consumer {
   task: Task<Answer | undefined> | undefined;
   share: number;
   /** Milliseconds used, divided by the share. */
   charged: number = 0;
-  grownBytes: number = 0;
+  heapBytes: number = 0;
   checkMilliseconds: number | undefined;
 
-  constructor(readonly seat: Seat) {
+  constructor(readonly seat: Seat, readonly account: Account) {
     this.share = seat.share;
   }
 
@@ -61,25 +61,6 @@ class Runner {
       this.checkMilliseconds = performance.now() - this.checkMilliseconds;
     }
     return answer;
-  }
-}
-
-/** Blames growth on the engine that was running, and says when a limit is passed. */
-class MemoryWatch {
-  #bytes: number = 0;
-  /** Freed memory is seldom returned, so after an engine has ended only new growth counts. */
-  #forgiven: number = 0;
-
-  constructor(readonly limitBytes: number) {}
-
-  exceeded(runner: Runner): boolean {
-    const { rss, heapUsed, external } = Deno.memoryUsage();
-    runner.grownBytes += heapUsed + external - (this.#bytes || heapUsed + external);
-    this.#bytes = heapUsed + external;
-    const load = Math.max(rss / this.limitBytes, heapUsed / HEAP_BYTES);
-    if (load <= 1 + this.#forgiven) return false;
-    this.#forgiven = Math.min(load - 0.95, 0.25);
-    return true;
   }
 }
 
@@ -104,13 +85,20 @@ export async function runLane(
   board: Board,
   { signal, memoryMegabytes, onStatus, onSlice }: LaneOptions,
 ): Promise<LaneResult> {
-  const runners = new Set(seats.map((seat) => new Runner(seat)));
   const memory = new MemoryWatch((memoryMegabytes ?? Infinity) * 2 ** 20);
+  const runners = new Set(seats.map((seat) => new Runner(seat, new Account(memory.limitBytes))));
   const started = performance.now();
   let outOfMemory = false, lastTurn = started;
   const drop = (runner: Runner): void => {
     runners.delete(runner);
     if (runner.task) cancel(runner.task);
+    runner.task = undefined;
+  };
+  const dropForMemory = (runner: Runner): void => {
+    outOfMemory = true;
+    onStatus(runner.seat.engine, "out of memory");
+    drop(runner);
+    collectGarbage();
   };
   try {
     while (runners.size > 0 && !signal.aborted) {
@@ -125,26 +113,21 @@ export async function runLane(
         });
       }
       const before = performance.now();
+      const slice = Math.min(SHORTEST_SLICE + (before - started) / 20, LONGEST_SLICE);
       try {
-        const step = runSlice(
-          runner.task!,
-          Math.min(SHORTEST_SLICE + (before - started) / 20, LONGEST_SLICE),
-        );
+        const step = chargedTo(runner.account, () => runSlice(runner.task!, slice));
         if (step.done && step.value) {
           return { ...step.value, engine, checkSeconds: (runner.checkMilliseconds ?? 0) / 1000 };
         }
         if (step.done) drop(runner);
       } catch (error) {
         if (!(error instanceof OutOfMemory)) throw error;
-        outOfMemory = true;
-        drop(runner);
+        dropForMemory(runner);
       }
       runner.charged += (performance.now() - before) / runner.share;
       if (performance.now() - lastTurn < MILLISECONDS_BETWEEN_TURNS) continue;
-      if (memory.exceeded(runner) && runners.size > 0) {
-        outOfMemory = true;
-        drop([...runners].reduce((a, b) => b.grownBytes > a.grownBytes ? b : a));
-      }
+      const victim = memory.victim(runner, [...runners]);
+      if (victim) dropForMemory(victim);
       await nextTurn();
       lastTurn = performance.now();
     }

@@ -14,7 +14,7 @@ export interface PortfolioOptions {
   /** Threads, the calling one included. */
   readonly jobs: number;
   readonly signal?: AbortSignal;
-  /** Past this size of the process, the hungriest engine ends. */
+  /** Engines end, the hungriest first, to keep the process below this size. */
   readonly memoryMegabytes?: number;
   readonly onProgress?: (progress: { readonly engine: string; readonly text: string }) => void;
   /** For a caller that is a worker itself, and can have the main thread do this. */
@@ -42,11 +42,13 @@ class Crew {
   }
 
   stop(): void {
-    for (const [port, stop] of this.#workers) {
-      stop();
-      port.close();
-    }
-    this.#workers.clear();
+    for (const port of this.#workers.keys()) this.#dismiss(port);
+  }
+
+  #dismiss(port: MessagePort): void {
+    this.#workers.get(port)?.();
+    this.#workers.delete(port);
+    port.close();
   }
 
   #relay(news: News, from?: MessagePort): void {
@@ -59,8 +61,11 @@ class Crew {
       this.#workers.set(port, (this.options.startThread ?? startThread)(theirs, reject));
       for (const message of messages) port.postMessage(message);
       port.onmessage = ({ data }: MessageEvent<FromWorker>) => {
-        if (data.kind === "result") resolve(unpack(data.result));
-        else if (data.kind === "error") reject(data.error);
+        if (data.kind === "result") {
+          // Only the end of a thread frees its terms.
+          this.#dismiss(port);
+          resolve(unpack(data.result));
+        } else if (data.kind === "error") reject(data.error);
         else if (data.kind === "status") this.options.onProgress?.(data);
         else {
           this.board.hear(data);
