@@ -5,6 +5,7 @@ import { allOf, and, anyOf, implies, not, TRUE } from "../term/build.ts";
 import type { Term } from "../term/term.ts";
 import { pairUp, substitution } from "../term/walk.ts";
 import { failureOf } from "./flat.ts";
+import { withHistory } from "./history.ts";
 import { instancesFor } from "./instances.ts";
 import type { Proof, System } from "./system.ts";
 import { holdsIn, Unroller } from "./unroll.ts";
@@ -71,8 +72,10 @@ function* induction(system: System, proof: Induction): Iterable<Obligation> {
 /** The formulas whose having no solution makes `proof` a proof of `system`. */
 export function obligations(system: System, proof: Proof): Iterable<Obligation> {
   switch (proof.kind) {
-    case "induction":
-      return induction(proof.ofSummary ? system.summary! : system, proof);
+    case "induction": {
+      const subject = proof.ofSummary ? system.summary! : system;
+      return induction(proof.history ? withHistory(subject, proof.history) : subject, proof);
+    }
     case "exhaustion":
       return unrolled(system, proof.depth, true);
   }

@@ -82,6 +82,12 @@ export type Trace = readonly Stretch[];
 /** The least and the greatest value, read as signed. */
 export type InputRange = readonly [bigint, bigint];
 
+/** By location: more variables, and for each transition the new values of those of its target. */
+export type History = readonly {
+  readonly variables: readonly Term[];
+  readonly values: readonly (readonly Term[])[];
+}[];
+
 /** Why no run takes a failure. */
 export type Proof =
   /**
@@ -95,6 +101,8 @@ export type Proof =
     readonly depth: number;
     /** Index variables in the invariants, which hold for every value of them. */
     readonly quantified?: readonly Term[];
+    /** Variables that the invariants speak of beside the system's own. */
+    readonly history?: History;
     /** Whether this is a proof of the system's `summary`. */
     readonly ofSummary?: boolean;
   }

@@ -31,6 +31,12 @@ function hasLoops({ locations }: System): boolean {
   return locations.length > 1;
 }
 
+function keepsBytes({ locations }: System): boolean {
+  return locations.some(({ variables }) =>
+    variables.some(({ width, indexWidth }) => width === 8 && indexWidth > 0)
+  );
+}
+
 /** In the order of their first turns. */
 export const ENGINES: readonly EngineEntry[] = [
   {
@@ -78,6 +84,14 @@ export const ENGINES: readonly EngineEntry[] = [
     small: { thread: 0, share: 6 },
     large: { thread: 0, share: 3 },
     suits: hasLoops,
+  },
+  {
+    name: "strings",
+    load: async () => (await import("./invariants/invariants.ts")).strings,
+    choices: ["kind"],
+    small: { thread: 0, share: 6 },
+    large: { thread: 0, share: 4 },
+    suits: keepsBytes,
   },
   {
     name: "summaries",

@@ -2,6 +2,7 @@
 // own comparisons; the search keeps those that are inductive. What falls short of a proof goes on
 // the board for the other engines.
 
+import { withHistory } from "../../encode/history.ts";
 import type { Proof, System } from "../../encode/system.ts";
 import { isNonlinear } from "../../solver/cost.ts";
 import { cancel, firstOf, sliceOver, type Task, within } from "../../support/task.ts";
@@ -17,6 +18,7 @@ import { polynomialFacts } from "./polynomials.ts";
 import { diversify, randomSamples, type Samples } from "./samples.ts";
 import { InvariantSearch } from "./search.ts";
 import { coincidences, guessesFor, Richness, tablesFor } from "./templates.ts";
+import { hasStrings, historyOfEnds, terminatorFacts } from "./terminators.ts";
 import { Lexicon } from "./vocabulary.ts";
 
 /** Milliseconds for one query, and for each attempt's first turn. */
@@ -28,6 +30,7 @@ interface Attempt {
   readonly polynomial?: boolean;
   readonly cells?: boolean;
   readonly tables?: boolean;
+  readonly terminators?: boolean;
 }
 
 class Inference {
@@ -67,7 +70,7 @@ class Inference {
 
   /** The guesses of `attempt` that fit the samples. */
   *knowledge(
-    { richness, polynomial, cells, tables }: Attempt,
+    { richness, polynomial, cells, tables, terminators }: Attempt,
     proved: readonly Term[],
   ): Task<Knowledge> {
     const lexicon = this.#lexicon, cell = cells ? this.#cells : undefined;
@@ -75,6 +78,7 @@ class Inference {
     for (const [at, { variables }] of lexicon.vocabularies.entries()) {
       guesses.push(guessesFor(lexicon, at, richness, cell?.wordsAt(at)));
       if (tables) guesses[at].push(...tablesFor(lexicon, at));
+      if (terminators) guesses[at].push(new Candidates(terminatorFacts(lexicon, at)));
       if (sliceOver()) yield;
       if (!polynomial) continue;
       this.#polynomials[at] ??= yield* polynomialFacts(variables, this.samples[at].map(evaluator));
@@ -164,6 +168,18 @@ export function* invariants({ system, board, variant }: EngineContext): Task<Ans
   const attempts = inference.attempts().map((attempt) => pursue(inference, attempt, board));
   const proof = yield* firstOf([...attempts, shareFacts(inference, board)], FIRST_TURN);
   return proof && { verdict: "safe", proof };
+}
+
+/** Infers where strings end, and that loops stay before there. */
+export function* strings({ system, board, variant }: EngineContext): Task<Answer | undefined> {
+  if (!hasStrings(system)) return undefined;
+  const history = historyOfEnds(system), extended = withHistory(system, history);
+  const inference = new Inference(extended, yield* randomSamples(extended, variant));
+  const attempts = Object.values(Richness).map((richness) =>
+    pursue(inference, { richness, terminators: true }, board)
+  );
+  const proof = yield* firstOf(attempts, FIRST_TURN);
+  return proof && { verdict: "safe", proof: { ...proof, history } };
 }
 
 /** Infers what recursive functions compute, as the invariants of the summary system. */
