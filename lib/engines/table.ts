@@ -31,6 +31,10 @@ function hasLoops({ locations }: System): boolean {
   return locations.length > 1;
 }
 
+function keepsArrays({ locations }: System): boolean {
+  return locations.some(({ variables }) => variables.some(({ indexWidth }) => indexWidth > 0));
+}
+
 function keepsBytes({ locations }: System): boolean {
   return locations.some(({ variables }) =>
     variables.some(({ width, indexWidth }) => width === 8 && indexWidth > 0)
@@ -84,6 +88,14 @@ export const ENGINES: readonly EngineEntry[] = [
     small: { thread: 0, share: 6 },
     large: { thread: 0, share: 3 },
     suits: hasLoops,
+  },
+  {
+    name: "cells",
+    load: async () => (await import("./invariants/invariants.ts")).cells,
+    choices: ["kind"],
+    small: { thread: 0, share: 6 },
+    large: { thread: 1, share: 4 },
+    suits: keepsArrays,
   },
   {
     name: "strings",

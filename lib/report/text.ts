@@ -166,7 +166,7 @@ class TextReport {
     const tally = `${count("unsafe")} failed, ${count("safe")} proved, ${count("unknown")} open`;
     let summary = `${counted(checks.length, "check")} proved for runs of any length`;
     if (result.verdict === "unknown") {
-      summary = result.reason + (this.options.all ? `; ${tally}` : "");
+      summary = result.reason + (this.options.all && checks.length > 0 ? `; ${tally}` : "");
     }
     if (result.verdict === "unsafe") {
       const { violation } = result;

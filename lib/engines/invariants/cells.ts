@@ -2,6 +2,7 @@
 // changes, and a fact about it that holds for a range of indices holds for all of that range.
 
 import { termsOf } from "../../encode/flat.ts";
+import { rowOf } from "../../encode/instances.ts";
 import type { Location } from "../../encode/system.ts";
 import {
   and,
@@ -15,7 +16,7 @@ import {
   variable,
 } from "../../term/build.ts";
 import type { Term } from "../../term/term.ts";
-import { pairUp, postOrder, substitution, variablesOf } from "../../term/walk.ts";
+import { pairUp, postOrder, rewriter, substitution, variablesOf } from "../../term/walk.ts";
 import type { Quantity } from "./quantity.ts";
 import { isComparison, isSmall, type Lexicon, over } from "./vocabulary.ts";
 
@@ -26,12 +27,23 @@ export interface CellWords {
   /** The index, and what the arrays hold there. */
   readonly quantities: readonly Quantity[];
   readonly predicates: readonly Term[];
+  /** What checks ask of the variables that a cell might be loaded into. */
+  readonly demands: readonly Term[];
   /** Ranges that the index may lie in. */
   readonly ranges: readonly Term[];
 }
 
-function readsIn(terms: readonly Term[]): Term[] {
+export function readsIn(terms: readonly Term[]): Term[] {
   return postOrder(terms).filter(({ op }) => op === "select");
+}
+
+/** For an array, the one from which a step's writes have made it. */
+function beforeWrites(term: Term): Term | undefined {
+  if (term.indexWidth === 0) return undefined;
+  while (term.op === "store" || term.op === "splice" || term.op === "ite") {
+    term = term.args[term.op === "ite" ? 2 : 0];
+  }
+  return term;
 }
 
 /** An index that a loop moves one way: its value on entry, and now. */
@@ -71,14 +83,14 @@ export class Cells {
     this.index = variable("$cell", indexWidth);
     this.#sweeps = lexicon.system.locations.map((_, at) => sweepsAt(lexicon, at, indexWidth));
     const conditions = lexicon.terms.filter((term) =>
-      (isComparison(term) || (term.width === 1 && (term.op === "or" || term.op === "and"))) &&
-      isSmall(term)
-    );
+      isComparison(term) || (term.width === 1 && (term.op === "or" || term.op === "and"))
+    ).map(rewriter(beforeWrites)).filter(isSmall);
     this.#predicates = conditions.flatMap((condition) => this.#atCell(condition));
   }
 
   #atCell(condition: Term): Term[] {
-    const indices = new Set(readsIn([condition]).map(({ args }) => args[1]));
+    const read = readsIn([condition]).map(({ args }) => args[1]);
+    const indices = new Set([...read, ...read.flatMap((index) => rowOf(index) ?? [])]);
     return [...indices].filter(({ width }) => width === this.index.width).map((index) => {
       const replacements = new Map([[index, this.index]]);
       const counter = index.op === "sext" || index.op === "zext" ? index.args[0] : index;
@@ -90,7 +102,7 @@ export class Cells {
   wordsAt(at: number): CellWords {
     const { lexicon, index } = this, { variables }: Location = lexicon.system.locations[at];
     const arrays = variables.filter(({ indexWidth }) => indexWidth === index.width);
-    if (arrays.length === 0) return { quantities: [], predicates: [], ranges: [] };
+    if (arrays.length === 0) return { quantities: [], predicates: [], demands: [], ranges: [] };
     const scope = [...variables, index];
     const elsewhere = over(scope, readsIn(this.#predicates)).filter((read) =>
       variablesOf([read]).includes(index)
@@ -126,6 +138,7 @@ export class Cells {
     return {
       quantities: [{ term: index, signed: true }, ...reads.map((term) => ({ term, signed: true }))],
       predicates: over(scope, this.#predicates),
+      demands: arrays.flatMap((array) => lexicon.demandsOn(select(array, index))),
       ranges: [...new Set([...below, ...swept, ...strided, ...wholes, ...remaining])].filter((
         range,
       ) => !isConstant(range))

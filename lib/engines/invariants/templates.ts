@@ -4,7 +4,7 @@ import { less, not } from "../../term/build.ts";
 import type { Term } from "../../term/term.ts";
 import { Affine } from "./affine.ts";
 import { signedSums, UpperBound } from "./bounds.ts";
-import type { CellWords } from "./cells.ts";
+import { type CellWords, readsIn } from "./cells.ts";
 import { AllGuesses, Candidates, type Fact, Guarded, type Guesses } from "./guesses.ts";
 import type { Quantity, Sum } from "./quantity.ts";
 
@@ -17,6 +17,7 @@ const MOST_FOR = { equations: 100, pairs: 14, triples: 8, guardedPairs: 8, guard
 const MOST_GUARDS = 14;
 /** Few samples have the cell in any one range, so the program's own conditions are tried first. */
 const CELL_EQUATION_COST = 6;
+const DEMAND_COST = 1;
 
 /** Each includes the ones before it. */
 export const Richness = { plain: 0, relational: 1, guarded: 2 } as const;
@@ -85,7 +86,13 @@ export function guessesFor(
   richness: number,
   cell?: CellWords,
 ): Guesses[] {
-  const { variables, expressions, pieces, predicates, unchanged, goals } = lexicon.vocabularies[at];
+  const words = lexicon.vocabularies[at], { variables, expressions, pieces, unchanged } = words;
+  // A fact about the element at hand is seldom inductive, and hides the one about every element.
+  const [predicates, goals] = [words.predicates, words.goals].map((terms) =>
+    cell && richness === Richness.plain
+      ? terms.filter((term) => readsIn([term]).length === 0)
+      : terms
+  );
   const bounds = (sums: Iterable<Sum>): Guesses[] =>
     [...sums].map((sum) => new UpperBound(sum, lexicon.thresholds));
   const relations = (quantities: readonly Quantity[], size: number, most: number): Guesses[] =>
@@ -125,15 +132,25 @@ export function guessesFor(
       guesses.push(new Guarded(guard, new AllGuesses(basics(MOST_FOR.guardedPairs))));
     }
   }
-  for (const range of cell?.ranges ?? []) {
-    const [, ...contents] = cell!.quantities;
+  const demanded = (terms: readonly Term[]): Guesses =>
+    new Candidates(terms.map((term) => ({ term, cost: DEMAND_COST })));
+  if (!cell) return guesses;
+  const [, ...contents] = cell.quantities;
+  guesses.push(demanded(variables.flatMap(({ term }) => lexicon.demandsOn(term))));
+  // A count in a cell is at most the number of rounds.
+  const counters = variables.slice(0, MOST_FOR.guardedPairs);
+  guesses.push(
+    ...bounds(contents.flatMap((content) => counters.map((v): Sum => [[1n, content], [-1n, v]]))),
+  );
+  for (const range of cell.ranges) {
     guesses.push(
       new Guarded(
         range,
         new AllGuesses([
-          ...equationsAmong([...variables, ...cell!.quantities], lexicon, CELL_EQUATION_COST),
+          ...equationsAmong([...variables, ...cell.quantities], lexicon, CELL_EQUATION_COST),
           ...bounds(richness > Richness.plain ? signedSums(contents, 1) : []),
-          new Candidates(variationsOf(cell!.predicates, lexicon)),
+          new Candidates(variationsOf(cell.predicates, lexicon)),
+          demanded(cell.demands),
         ]),
       ),
     );

@@ -17,6 +17,7 @@ import {
   variablesOf,
 } from "../../term/walk.ts";
 import type { Thresholds } from "./bounds.ts";
+import { type Demand, demandsOf } from "./demands.ts";
 import { magnitude, type Quantity } from "./quantity.ts";
 import { Rates } from "./rates.ts";
 
@@ -147,10 +148,12 @@ export class Lexicon {
   /** Whether it computes with masks. */
   readonly bitwise: boolean;
   readonly #signed: Map<Term, boolean>;
+  readonly #demands: readonly Demand[];
 
   constructor(readonly system: System) {
     this.terms = postOrder(system.locations.flatMap(termsOf));
     this.#signed = signedUses(this.terms);
+    this.#demands = demandsOf(system);
     this.constants = [...new Set(this.terms.flatMap(limitsOf))];
     this.thresholds = {
       all: around(this.constants),
@@ -186,6 +189,11 @@ export class Lexicon {
         goals: over(variables, failures.flatMap(({ guard }) => disjuncts(guard).map(not))),
       };
     });
+  }
+
+  /** What checks demand of variables as wide as `value`, said of `value`. */
+  demandsOn(value: Term): Term[] {
+    return this.#demands.flatMap((demand) => demand(value) ?? []);
   }
 
   quantity(term: Term): Quantity {
