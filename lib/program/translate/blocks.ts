@@ -102,8 +102,9 @@ class BlockTranslator {
     } else if (opcode === "unreachable") {
       const callee = block.length > 1 &&
         cursor.translation.calls.functionAt(calleeKey(block.at(-2)!));
-      const afterExternal = callee && callee.blocks.length === 0;
-      if (!afterExternal) cursor.giveUp("reaches code that is declared unreachable");
+      // A function that is only taken to return may be one that never does.
+      const afterUndefined = callee && cursor.registry.outside.functions.has(callee.name);
+      if (!afterUndefined) cursor.giveUp("reaches code that is declared unreachable");
     } else if (opcode === "br" && targets.length === 2) return this.#branch(block, terminator);
     else if (opcode === "br") return this.#jump(targets[0], terminator);
     else if (opcode === "switch") return this.#switch(block, terminator);

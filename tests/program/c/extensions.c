@@ -38,3 +38,5 @@ void unsupported__assembly_with_a_jump(void) { __asm__ goto("jmp %l0" :::: out);
 int sprintf(char *, const char *, ...);
 void unsupported__formatting_into_a_buffer(void) { char text[9]; sprintf(text, "%d", 1); }
 void overflow__absolute_value_built_in(void) { int x = __builtin_abs(V(INT_MIN)); }
+int puts(const char *);
+void unsupported__unreachable_after_a_call(void) { puts(""); __builtin_unreachable(); }
