@@ -2,24 +2,32 @@
 // formula at hand reads. Any choice of instances is sound.
 
 import { isConstant, readThrough } from "../term/build.ts";
+import { hasOffset } from "../term/rewrite/arithmetic.ts";
 import type { Term } from "../term/term.ts";
 import { postOrder, substitution } from "../term/walk.ts";
 
 /** Writes looked through to find the cell that a read may come from. */
 const WRITES_PER_STEP = 16;
 
+export function readsIn(terms: readonly Term[]): Term[] {
+  return postOrder(terms).filter(({ op }) => op === "select");
+}
+
 /** The `row` in an index of the form `row * size + offset`: an array of structs, seen as bytes. */
-export function rowOf(index: Term): Term | undefined {
-  const start = index.op === "add" && isConstant(index.args[1]) ? index.args[0] : index;
+function rowOf(index: Term): Term | undefined {
+  const start = hasOffset(index) ? index.args[0] : index;
   return start.op === "mul" && isConstant(start.args[1]) ? start.args[0] : undefined;
 }
 
-/** The indices at which `goal` reads arrays, and their rows. */
-export function readIndices(goal: Term): Term[] {
-  const reads = postOrder([goal]).filter(({ op }) => op === "select");
-  const unfolded = postOrder(reads.map((read) => readThrough(read, WRITES_PER_STEP)));
-  const indices = unfolded.filter(({ op }) => op === "select").map(({ args }) => args[1]);
+/** The indices of the reads in `terms`, and their rows. */
+export function indicesIn(terms: readonly Term[]): Term[] {
+  const indices = readsIn(terms).map(({ args }) => args[1]);
   return [...new Set([...indices, ...indices.flatMap((index) => rowOf(index) ?? [])])];
+}
+
+/** The indices at which `goal` reads arrays, also through its writes. */
+export function readIndices(goal: Term): Term[] {
+  return indicesIn(readsIn([goal]).map((read) => readThrough(read, WRITES_PER_STEP)));
 }
 
 /** `fact` with each of the `quantified` variables set, in turn, to each index that `goal` reads. */

@@ -1,6 +1,7 @@
 // Every engine, and the part that it plays in the portfolio. Modules load when first needed.
 
 import type { System } from "../encode/system.ts";
+import { isBytes } from "../term/term.ts";
 import type { Engine } from "./engine.ts";
 
 /** What users choose between. */
@@ -36,9 +37,7 @@ function keepsArrays({ locations }: System): boolean {
 }
 
 function keepsBytes({ locations }: System): boolean {
-  return locations.some(({ variables }) =>
-    variables.some(({ width, indexWidth }) => width === 8 && indexWidth > 0)
-  );
+  return locations.some(({ variables }) => variables.some(isBytes));
 }
 
 /** In the order of their first turns. */

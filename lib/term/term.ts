@@ -97,3 +97,8 @@ export class Term {
     readonly name: string,
   ) {}
 }
+
+/** Whether the term is an array of bytes. */
+export function isBytes({ width, indexWidth }: Term): boolean {
+  return width === 8 && indexWidth > 0;
+}

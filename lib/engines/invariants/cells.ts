@@ -2,7 +2,7 @@
 // changes, and a fact about it that holds for a range of indices holds for all of that range.
 
 import { termsOf } from "../../encode/flat.ts";
-import { rowOf } from "../../encode/instances.ts";
+import { indicesIn, readsIn } from "../../encode/instances.ts";
 import type { Location } from "../../encode/system.ts";
 import {
   and,
@@ -31,10 +31,6 @@ export interface CellWords {
   readonly demands: readonly Term[];
   /** Ranges that the index may lie in. */
   readonly ranges: readonly Term[];
-}
-
-export function readsIn(terms: readonly Term[]): Term[] {
-  return postOrder(terms).filter(({ op }) => op === "select");
 }
 
 /** For an array, the one from which a step's writes have made it. */
@@ -89,9 +85,7 @@ export class Cells {
   }
 
   #atCell(condition: Term): Term[] {
-    const read = readsIn([condition]).map(({ args }) => args[1]);
-    const indices = new Set([...read, ...read.flatMap((index) => rowOf(index) ?? [])]);
-    return [...indices].filter(({ width }) => width === this.index.width).map((index) => {
+    return indicesIn([condition]).filter(({ width }) => width === this.index.width).map((index) => {
       const replacements = new Map([[index, this.index]]);
       const counter = index.op === "sext" || index.op === "zext" ? index.args[0] : index;
       replacements.set(counter, resize(this.index, counter.width, false));

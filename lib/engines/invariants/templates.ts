@@ -1,10 +1,11 @@
 // The shapes of invariant to try, from the cheap and common to the rich and slow.
 
+import { readsIn } from "../../encode/instances.ts";
 import { less, not } from "../../term/build.ts";
 import type { Term } from "../../term/term.ts";
 import { Affine } from "./affine.ts";
 import { signedSums, UpperBound } from "./bounds.ts";
-import { type CellWords, readsIn } from "./cells.ts";
+import type { CellWords } from "./cells.ts";
 import { AllGuesses, Candidates, type Fact, Guarded, type Guesses } from "./guesses.ts";
 import type { Quantity, Sum } from "./quantity.ts";
 
@@ -132,9 +133,9 @@ export function guessesFor(
       guesses.push(new Guarded(guard, new AllGuesses(basics(MOST_FOR.guardedPairs))));
     }
   }
+  if (!cell) return guesses;
   const demanded = (terms: readonly Term[]): Guesses =>
     new Candidates(terms.map((term) => ({ term, cost: DEMAND_COST })));
-  if (!cell) return guesses;
   const [, ...contents] = cell.quantities;
   guesses.push(demanded(variables.flatMap(({ term }) => lexicon.demandsOn(term))));
   // A count in a cell is at most the number of rounds.

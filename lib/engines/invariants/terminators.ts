@@ -5,16 +5,12 @@
 import { termsOf } from "../../encode/flat.ts";
 import type { History, System } from "../../encode/system.ts";
 import { add, constant, eq, ite, select, sub, ule, ult, variable } from "../../term/build.ts";
-import type { Term } from "../../term/term.ts";
+import { isBytes, type Term } from "../../term/term.ts";
 import { postOrder } from "../../term/walk.ts";
 import type { Fact } from "./guesses.ts";
 import { type Lexicon, over } from "./vocabulary.ts";
 
 const MOST_FIXED_ENDS = 12;
-
-function isBytes({ width, indexWidth }: Term): boolean {
-  return width === 8 && indexWidth > 0;
-}
 
 function isZero(byte: Term): Term {
   return eq(byte, constant(0, 8));

@@ -148,12 +148,11 @@ export class Lexicon {
   /** Whether it computes with masks. */
   readonly bitwise: boolean;
   readonly #signed: Map<Term, boolean>;
-  readonly #demands: readonly Demand[];
+  #demands: readonly Demand[] | undefined;
 
   constructor(readonly system: System) {
     this.terms = postOrder(system.locations.flatMap(termsOf));
     this.#signed = signedUses(this.terms);
-    this.#demands = demandsOf(system);
     this.constants = [...new Set(this.terms.flatMap(limitsOf))];
     this.thresholds = {
       all: around(this.constants),
@@ -193,6 +192,7 @@ export class Lexicon {
 
   /** What checks demand of variables as wide as `value`, said of `value`. */
   demandsOn(value: Term): Term[] {
+    this.#demands ??= demandsOf(this.system);
     return this.#demands.flatMap((demand) => demand(value) ?? []);
   }
 

@@ -182,7 +182,7 @@ export class Cursor {
   /** `value`, or an arbitrary one called `name` if `condition` holds. */
   approximateIf(condition: Term, value: Term, name: string): Term {
     if (condition === FALSE) return value;
-    // A branch, unlike a choice in a term, lets a replay see that a run did not use the value.
+    // A branch, unlike a choice in a term, keeps the input out of the runs that do not use it.
     const result = this.registry.variable(value.width), [open, defined] = this.node.fork(condition);
     defined.assign(result, value);
     this.node = open;
