@@ -3,21 +3,21 @@
 
 import { toSigned } from "../term/bits.ts";
 import { allOf, bool, constant, eq, sle } from "../term/build.ts";
-import { type Bounds, typeBounds } from "../term/rewrite/bounds.ts";
+import { type Bounds, typeBounds } from "../term/interval.ts";
 import type { Term } from "../term/term.ts";
 import { rewriter } from "../term/walk.ts";
 
 /** The signed ranges that `variable` is cut into if one starts at each of `cuts`, in rising order. */
 export function rangesBetween(variable: Term, cuts: Iterable<bigint>): Bounds[] {
-  const [least, greatest] = typeBounds(variable.width, true);
+  const { low: least, high: greatest } = typeBounds(variable.width, true);
   const inner = [...new Set(cuts)].filter((cut) => cut > least && cut <= greatest);
   const starts = [least, ...inner.sort((a, b) => a < b ? -1 : 1)];
-  return starts.map((start, at) => [start, (starts[at + 1] ?? greatest + 1n) - 1n]);
+  return starts.map((start, at) => ({ low: start, high: (starts[at + 1] ?? greatest + 1n) - 1n }));
 }
 
 /** When `term`, read as signed, lies in `range`. */
 export function isWithin(term: Term, range: Bounds): Term {
-  const [low, high] = range.map((end) => constant(end, term.width));
+  const low = constant(range.low, term.width), high = constant(range.high, term.width);
   return low === high ? eq(term, low) : allOf([sle(low, term), sle(term, high)]);
 }
 
@@ -34,16 +34,16 @@ export function cofactor(ranges: ReadonlyMap<Term, Bounds>): (term: Term) => Ter
   return rewriter((term) => {
     if (term.op === "var") {
       const range = ranges.get(term);
-      return range && range[0] === range[1] ? constant(range[0], term.width) : undefined;
+      return range && range.low === range.high ? constant(range.low, term.width) : undefined;
     }
     const compared = comparedIn(term), range = compared && ranges.get(compared[0]);
     if (!compared || !range) return undefined;
-    const [, limit, isFirst] = compared, [low, high] = range;
+    const [, limit, isFirst] = compared, { low, high } = range;
     if (term.op === "eq") return limit < low || limit > high ? bool(false) : undefined;
     // Read as unsigned, the order is the same among numbers of one sign, and the negative are greater.
     if (term.op === "ult" && low < 0n !== high < 0n) return undefined;
     if (term.op === "ult" && low < 0n !== limit < 0n) return bool(isFirst === low < 0n);
-    const [atLow, atHigh] = range.map((value) => isFirst ? limit < value : value < limit);
+    const [atLow, atHigh] = [low, high].map((value) => isFirst ? limit < value : value < limit);
     return atLow === atHigh ? bool(atLow) : undefined;
   });
 }

@@ -1,7 +1,8 @@
 // What the encoder needs to know of a program's shape: an order of its blocks, where steps end,
 // and how long each variable matters.
 
-import type { Block, Program } from "../program/program.ts";
+import type { Block, Edge, Program } from "../program/program.ts";
+import { reversePostOrder } from "../support/graph.ts";
 import { FALSE } from "../term/build.ts";
 import type { Term } from "../term/term.ts";
 import { postOrder } from "../term/walk.ts";
@@ -16,30 +17,15 @@ export interface BlockOrder {
 }
 
 export function orderBlocks({ blocks }: Program): BlockOrder {
-  const ON_STACK = 1, FINISHED = 2;
-  const marks = new Uint8Array(blocks.length);
-  const finished: number[] = [], loopHeads = new Set<number>();
-  const stack = [{ block: 0, edge: 0 }];
-  marks[0] = ON_STACK;
-  while (stack.length > 0) {
-    const top = stack[stack.length - 1];
-    const { edges } = blocks[top.block];
-    // Last edge first, so that the order follows the source: a loop's body before its exit.
-    const edge = edges[edges.length - ++top.edge];
-    if (!edge) {
-      marks[top.block] = FINISHED;
-      finished.push(stack.pop()!.block);
-    } else if (edge.condition === FALSE) continue;
-    else if (marks[edge.target] === ON_STACK) loopHeads.add(edge.target);
-    else if (marks[edge.target] === 0) {
-      marks[edge.target] = ON_STACK;
-      stack.push({ block: edge.target, edge: 0 });
-    }
-  }
-  finished.reverse();
+  const edgesOf = (block: number): Edge[] =>
+    blocks[block].edges.filter(({ condition }) => condition !== FALSE);
+  const order = reversePostOrder(0, edgesOf), loopHeads = new Set<number>();
   const rank = new Int32Array(blocks.length).fill(-1);
-  finished.forEach((block, place) => rank[block] = place);
-  return { blocks: finished, rank, loopHeads };
+  order.forEach((block, place) => {
+    rank[block] = place;
+    for (const { target } of edgesOf(block)) if (rank[target] >= 0) loopHeads.add(target);
+  });
+  return { blocks: order, rank, loopHeads };
 }
 
 /** The variables that a block reads before it writes them, and those that it writes. */

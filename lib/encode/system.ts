@@ -1,6 +1,7 @@
 // The transition system that engines work on. Control stays explicit: a state is a location and
 // values for that location's variables. Given its inputs, a step is deterministic.
 
+import type { Bounds } from "../term/interval.ts";
 import type { Assignment, Term } from "../term/term.ts";
 
 export interface Transition {
@@ -79,9 +80,6 @@ export interface MetaStep {
 /** A run from location 0 whose last step takes a failure. */
 export type Trace = readonly Stretch[];
 
-/** The least and the greatest value, read as signed. */
-export type InputRange = readonly [bigint, bigint];
-
 /** By location: more variables, and for each transition the new values of those of its target. */
 export type History = readonly {
   readonly variables: readonly Term[];
@@ -132,5 +130,5 @@ export type Proof =
     readonly kind: "exhaustion";
     readonly depth: number;
     /** By location and input: the values that matter, so few that a checker can take every run. */
-    readonly ranges?: readonly (readonly InputRange[])[];
+    readonly ranges?: readonly (readonly Bounds[])[];
   };

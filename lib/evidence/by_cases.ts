@@ -9,7 +9,7 @@ import { decide } from "../solver/decide.ts";
 import { searchByIntervals } from "../solver/intervals/search.ts";
 import { sliceOver, type Task, within } from "../support/task.ts";
 import { allOf, FALSE, not, TRUE } from "../term/build.ts";
-import type { Bounds } from "../term/rewrite/bounds.ts";
+import type { Bounds } from "../term/interval.ts";
 import type { Term } from "../term/term.ts";
 import { pairUp, substitution, variablesOf } from "../term/walk.ts";
 

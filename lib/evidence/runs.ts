@@ -3,14 +3,14 @@
 // shares nothing with the engine's.
 
 import { mattersBeyond } from "../encode/input_ranges.ts";
-import type { InputRange, System } from "../encode/system.ts";
+import type { System } from "../encode/system.ts";
 import { decide } from "../solver/decide.ts";
 import { sliceOver, type Task } from "../support/task.ts";
 import { ENDED, Machine, type Snapshot } from "../term/compile.ts";
 import { toWord } from "../term/compile/word.ts";
-import { contains, typeBounds } from "../term/rewrite/bounds.ts";
+import { type Bounds, covers, typeBounds } from "../term/interval.ts";
 
-type Ranges = readonly (readonly InputRange[])[];
+type Ranges = readonly (readonly Bounds[])[];
 
 /** Steps without inputs, and choices of inputs, between two looks at the clock. */
 const CHUNK = 256, CHOICES_PER_LOOK = 32;
@@ -32,10 +32,10 @@ function wrong(what: string): Error {
 }
 
 /** Counts `values` up by one, like an odometer; `undefined` after the last. */
-function advanced(values: bigint[], ranges: readonly InputRange[]): bigint[] | undefined {
+function advanced(values: bigint[], ranges: readonly Bounds[]): bigint[] | undefined {
   for (let k = 0; k < ranges.length; k++) {
-    if (++values[k] <= ranges[k][1]) return values;
-    values[k] = ranges[k][0];
+    if (++values[k] <= ranges[k].high) return values;
+    values[k] = ranges[k].low;
   }
   return undefined;
 }
@@ -46,7 +46,7 @@ function* takeEveryRun({ locations }: System, limit: number, ranges: Ranges): Ta
   /** For each state whose runs have all been taken: the most steps that follow it. */
   const remaining = new Map<string, number>();
   const arrive = (depth: number): number => {
-    const state = machine.save(), values = ranges[state.at].map(([least]) => least);
+    const state = machine.save(), values = ranges[state.at].map(({ low }) => low);
     const hasArrays = state.variables.some(({ indexWidth }) => indexWidth > 0);
     const key = hasArrays ? undefined : `${state.at} ${state.values}`;
     const known = key === undefined ? undefined : remaining.get(key);
@@ -88,10 +88,10 @@ export function* checkRuns(system: System, depth: number, ranges: Ranges): Task<
     if (ranges[at].length !== location.inputs.length) throw wrong("an input has no range");
     for (const [k, input] of location.inputs.entries()) {
       const range = ranges[at][k];
-      if (range[0] > range[1] || !contains(typeBounds(input.width, true), range)) {
+      if (range.low > range.high || !covers(typeBounds(input.width, true), range)) {
         throw wrong("a range does not fit its input");
       }
-      for (const [end, side] of [[range[0], -1n], [range[1], 1n]] as const) {
+      for (const [end, side] of [[range.low, -1n], [range.high, 1n]] as const) {
         if (yield* decide(mattersBeyond(location, input, end, side))) {
           throw wrong("an input matters outside its range");
         }

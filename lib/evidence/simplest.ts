@@ -3,6 +3,7 @@
 
 import type { Stretch, Trace } from "../encode/system.ts";
 import { toSigned, wrap } from "../term/bits.ts";
+import { abs } from "../term/integers.ts";
 import type { Term } from "../term/term.ts";
 import type { Counterexample } from "./replay.ts";
 import { Run } from "./run.ts";
@@ -14,7 +15,7 @@ type Step = Stretch["inputs"];
 
 /** Values nearer to zero than `value`, the nearest first. */
 function smallerThan(value: bigint, { width }: Term): bigint[] {
-  const signed = width > 1 ? toSigned(value, width) : value, size = signed < 0n ? -signed : signed;
+  const signed = width > 1 ? toSigned(value, width) : value, size = abs(signed);
   const magnitudes = [0n, 1n, 2n, 3n, 4n, 8n, 16n, 100n, 256n, 1000n, 65536n].filter((one) =>
     one < size
   );

@@ -3,6 +3,7 @@
 import type { Position, VariableName } from "../program/program.ts";
 import { toSigned } from "../term/bits.ts";
 import { TRUE } from "../term/build.ts";
+import { abs } from "../term/integers.ts";
 import type { Term } from "../term/term.ts";
 import type { Argument } from "../termination/local.ts";
 import type { Measure, Sum } from "../termination/measures.ts";
@@ -40,12 +41,12 @@ function showSum(sum: Sum, names: Names): string {
       number += factor * (signed ? toSigned(term.value, term.width) : term.value);
       return [];
     }
-    const size = factor < 0n ? -factor : factor;
+    const size = abs(factor);
     const text = printed(names, (printer) => printer.printValue(term, signed));
     return [{ isNegative: factor < 0n, text: size === 1n ? text : `${size} * ${text}` }];
   });
   if (number !== 0n || parts.length === 0) {
-    parts.push({ isNegative: number < 0n, text: String(number < 0n ? -number : number) });
+    parts.push({ isNegative: number < 0n, text: String(abs(number)) });
   }
   return parts.sort((a, b) => Number(a.isNegative) - Number(b.isNegative))
     .map(({ isNegative, text }, at) => (isNegative ? at ? " - " : "-" : at ? " + " : "") + text)

@@ -2,7 +2,8 @@
 // wrap, which spares the linear solver most of its case splits.
 
 import { toSigned, wrap } from "../term/bits.ts";
-import { type Bounds, typeBounds } from "../term/rewrite/bounds.ts";
+import { max, min } from "../term/integers.ts";
+import { type Bounds, meet, typeBounds } from "../term/interval.ts";
 import type { Assignment, Term } from "../term/term.ts";
 
 interface Limit {
@@ -17,10 +18,14 @@ function limitOf(formula: Term): Limit | undefined {
   if (op !== "slt" && op !== "ult") return undefined;
   const [variable, edge] = a.op === "const" ? [b, a] : [a, b];
   if (variable.op !== "var" || edge.op !== "const") return undefined;
-  const signed = op === "slt", [least, greatest] = typeBounds(edge.width, signed);
+  const signed = op === "slt", { low: least, high: greatest } = typeBounds(edge.width, signed);
   const value = signed ? toSigned(edge.value, edge.width) : edge.value, gap = negated ? 0n : 1n;
   const isUpper = (variable === a) !== negated;
-  return { variable, signed, bounds: isUpper ? [least, value - gap] : [value + gap, greatest] };
+  return {
+    variable,
+    signed,
+    bounds: isUpper ? { low: least, high: value - gap } : { low: value + gap, high: greatest },
+  };
 }
 
 export class Ranges {
@@ -34,9 +39,8 @@ export class Ranges {
       const limit = limitOf(formula);
       if (!limit) continue;
       const known = this.#limits.get(limit.variable) ?? limit;
-      const [a, b] = [known.bounds, limit.bounds];
-      const bounds = [a[0] > b[0] ? a[0] : b[0], a[1] < b[1] ? a[1] : b[1]] as const;
-      if (known.signed !== limit.signed || bounds[0] > bounds[1]) continue;
+      const bounds = meet(known.bounds, limit.bounds);
+      if (known.signed !== limit.signed || !bounds) continue;
       this.#limits.set(limit.variable, { ...limit, bounds });
       this.formulas.push(formula);
     }
@@ -51,8 +55,8 @@ export class Ranges {
   complete(model: Assignment): Assignment {
     if (this.#limits.size === 0) return model;
     const completed = new Map(model);
-    for (const { variable, bounds: [least, greatest] } of this.#limits.values()) {
-      const nearestZero = least > 0n ? least : greatest < 0n ? greatest : 0n;
+    for (const { variable, bounds: { low, high } } of this.#limits.values()) {
+      const nearestZero = max(low, min(high, 0n));
       if (!model.has(variable)) completed.set(variable, wrap(nearestZero, variable.width));
     }
     return completed;

@@ -3,8 +3,8 @@
 
 import { HANGS } from "../checks/termination.ts";
 import { orderBlocks } from "../encode/graph.ts";
-import { components } from "../program/flow/order.ts";
 import type { Block, Check, LoopMark, Position, Program } from "../program/program.ts";
+import { components } from "../support/graph.ts";
 import { FALSE } from "../term/build.ts";
 
 export interface Loop {

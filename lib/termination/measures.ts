@@ -5,6 +5,7 @@ import type { VariableName } from "../program/program.ts";
 import { bitLength, toSigned } from "../term/bits.ts";
 import * as terms from "../term/build.ts";
 import { and, constant, eq, FALSE, ite, less, not, or, resize, TRUE } from "../term/build.ts";
+import { abs } from "../term/integers.ts";
 import type { Term, Value } from "../term/term.ts";
 import { hasAtMost, postOrder, variablesOf } from "../term/walk.ts";
 import type { Steering } from "./body.ts";
@@ -34,10 +35,6 @@ const MOST_FOR = { comparisons: 40, pairs: 10, triples: 5, tests: 16, phases: 48
 const MOST_TERMS_COMPARED = 30;
 const MODEST_BITS = 30;
 const FACTORS = [2n, 3n, 4n];
-
-function abs(number: bigint): bigint {
-  return number < 0n ? -number : number;
-}
 
 function scaled(sum: Sum, by: bigint): Sum {
   return sum.map((part) => ({ ...part, factor: part.factor * by }));

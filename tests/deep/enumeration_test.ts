@@ -75,7 +75,7 @@ Deno.test("a proof with too narrow a range, too small a depth or a failing run i
       checkProof(collatz(30, steps), {
         kind: "exhaustion",
         depth,
-        ranges: [[], [[least, greatest]], []],
+        ranges: [[], [{ low: least, high: greatest }], []],
       }),
     );
   check(112, 114, 1n, 30n)();

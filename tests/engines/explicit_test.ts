@@ -8,7 +8,8 @@ import { checkProof } from "../../lib/evidence/proof.ts";
 import { runToEnd } from "../../lib/support/task.ts";
 import { TRUE } from "../../lib/term/build.ts";
 import { evaluator } from "../../lib/term/evaluate.ts";
-import { boundsFrom, typeBounds } from "../../lib/term/rewrite/bounds.ts";
+import { typeBounds } from "../../lib/term/interval.ts";
+import { boundsFrom } from "../../lib/term/rewrite/bounds.ts";
 import { equal, ok, throws } from "../assert.ts";
 import { lowered } from "../evidence/programs.ts";
 import { assignments, plain, Terms } from "../term/random_terms.ts";
@@ -56,7 +57,7 @@ Deno.test("explicit states prove only safe programs, and the check by cases take
       const cuts = new Map(all.map((each) => [each, [0n, 1n]]));
       const guesses = [
         system.locations.map(() => TRUE),
-        system.locations.map(({ variables: [first] }) => first ? isWithin(first, [0n, 0n]) : TRUE),
+        system.locations.map(({ variables: [first] }) => first ? isWithin(first, { low: 0n, high: 0n }) : TRUE),
       ];
       for (const guess of guesses) {
         throws(() => runToEnd(checkByCases(system, guess, cuts)), /the proof is wrong/);
@@ -85,13 +86,14 @@ Deno.test("the ranges between cuts cover each value once, and a cofactor is exac
 Deno.test("bounds on a division by a constant hold for every range of four bits", () => {
   const x = variable("x", 4);
   for (const op of ["sdiv", "srem", "udiv", "urem"]) {
-    const readsSigned = op.startsWith("s"), [least, greatest] = typeBounds(4, readsSigned);
+    const readsSigned = op.startsWith("s"),
+      { low: least, high: greatest } = typeBounds(4, readsSigned);
     for (let divisor = 0; divisor < 16; divisor++) {
       const term = plain(op, 4, [x, constant(divisor, 4)]);
       for (let low = least; low <= greatest; low++) {
         for (let high = low; high <= greatest; high++) {
           for (const signed of [false, true]) {
-            const [from, to] = boundsFrom(term, signed, () => [low, high]);
+            const { low: from, high: to } = boundsFrom(term, signed, () => ({ low, high }));
             for (let value = low; value <= high; value++) {
               const bits = evaluator(new Map([[x, BigInt.asUintN(4, value)]]))(term);
               const result = signed ? BigInt.asIntN(4, bits) : bits;

@@ -2,6 +2,7 @@
 
 import { inverse, toSigned } from "../../term/bits.ts";
 import { constant, eq, mul, resize, sub, TRUE, udiv, urem } from "../../term/build.ts";
+import { abs } from "../../term/integers.ts";
 import type { Term } from "../../term/term.ts";
 import { rewriter, variablesOf } from "../../term/walk.ts";
 import { linearOf, termOf } from "../../term/linear.ts";
@@ -29,7 +30,7 @@ export function solutions(equation: Term, isUnknown: (term: Term) => boolean): S
     const factors = new Map(form.factors);
     factors.delete(atom);
     if (variablesOf(factors.keys()).includes(unknown)) return [];
-    const factor = toSigned(unsigned, width), size = factor < 0n ? -factor : factor;
+    const factor = toSigned(unsigned, width), size = abs(factor);
     /** `size` times the atom. */
     const multiple = termOf({ ...form, factors }, (each) => factor < 0n ? each : -each);
     const solution = (value: Term, exists: Term, exact: boolean, rank: number): Solution => {

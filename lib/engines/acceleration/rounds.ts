@@ -5,7 +5,7 @@
 
 import { inverse, isPowerOfTwo, mask, toSigned, trailingZeros } from "../../term/bits.ts";
 import * as t from "../../term/build.ts";
-import { typeBounds } from "../../term/rewrite/bounds.ts";
+import { typeBounds } from "../../term/interval.ts";
 import type { Term } from "../../term/term.ts";
 import type { Example } from "./case.ts";
 import { collected } from "../../term/linear.ts";
@@ -183,7 +183,8 @@ export class Rounds {
   /** Requires that `value` does not wrap, with all but its first coefficient read as signed. */
   #range(value: Polynomial, signed: boolean): Range {
     const { width } = value[0];
-    const [bottom, top] = typeBounds(width, signed).map((end) => t.constant(end, width));
+    const type = typeBounds(width, signed);
+    const bottom = t.constant(type.low, width), top = t.constant(type.high, width);
     const product = (a: Term, b: Term): Term => {
       this.require(t.not(t.umulo(a, b)));
       return t.mul(a, b);

@@ -3,9 +3,10 @@
 // taken. So the arithmetic does not matter: products and floats cost what they cost to compute.
 
 import { termsOf } from "../../encode/flat.ts";
-import type { InputRange, System } from "../../encode/system.ts";
+import type { System } from "../../encode/system.ts";
 import { type Task, within } from "../../support/task.ts";
 import { ENUMERATION } from "../../support/tuning.ts";
+import type { Bounds } from "../../term/interval.ts";
 import { hasAtMost } from "../../term/walk.ts";
 import type { Answer, Engine, EngineContext } from "../engine.ts";
 import { hintsOf } from "../simulation/hints.ts";
@@ -18,9 +19,9 @@ function* rangesOf(system: System): Task<Ranges | undefined> {
     return undefined;
   }
   const { thresholds } = hintsOf(system);
-  const ranges: InputRange[][] = [];
+  const ranges: Bounds[][] = [];
   for (const location of system.locations) {
-    const here: InputRange[] = [];
+    const here: Bounds[] = [];
     for (const input of location.inputs) {
       const range = yield* rangeOf(location, input, thresholds.get(input) ?? []);
       if (!range || combinations([...here, range]) > ENUMERATION.mostCombinations) return undefined;

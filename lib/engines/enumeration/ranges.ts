@@ -1,11 +1,11 @@
 // Finds which values of an input are worth trying, by bisection among the constants that it meets.
 
 import { mattersBeyond } from "../../encode/input_ranges.ts";
-import type { InputRange, Location } from "../../encode/system.ts";
+import type { Location } from "../../encode/system.ts";
 import { decide } from "../../solver/decide.ts";
 import type { Task } from "../../support/task.ts";
 import { ENUMERATION } from "../../support/tuning.ts";
-import { typeBounds } from "../../term/rewrite/bounds.ts";
+import { type Bounds, typeBounds } from "../../term/interval.ts";
 import type { Term } from "../../term/term.ts";
 
 /** A narrow range for `input` with its ends at or next to `thresholds`, if there is one. */
@@ -13,9 +13,9 @@ export function* rangeOf(
   location: Location,
   input: Term,
   thresholds: readonly bigint[],
-): Task<InputRange | undefined> {
+): Task<Bounds | undefined> {
   if (input.indexWidth > 0) return undefined;
-  const [least, greatest] = typeBounds(input.width, true);
+  const { low: least, high: greatest } = typeBounds(input.width, true);
   const near = [0n, ...thresholds].flatMap((each) => [each - 1n, each, each + 1n]);
   const candidates = [...new Set([least, greatest, ...near])]
     .filter((end) =>
@@ -35,5 +35,5 @@ export function* rangeOf(
   const top = yield* innermost(candidates, 1n);
   if (top === undefined) return undefined;
   const bottom = yield* innermost(candidates.filter((end) => end <= top).reverse(), -1n);
-  return bottom === undefined ? undefined : [bottom, top];
+  return bottom === undefined ? undefined : { low: bottom, high: top };
 }

@@ -1,17 +1,18 @@
 // Takes every run of a system as compiled code, trying each value in each input's range. Runs that
 // meet in one state go on as one.
 
-import type { InputRange, Stretch, System, Trace } from "../../encode/system.ts";
+import type { Stretch, System, Trace } from "../../encode/system.ts";
 import { now } from "../../support/clock.ts";
 import { sliceOver, type Task } from "../../support/task.ts";
 import { ENUMERATION } from "../../support/tuning.ts";
 import { wrap } from "../../term/bits.ts";
 import { ENDED, Machine, MAX_STEPS, type Snapshot } from "../../term/compile.ts";
 import { NARROW, toWord } from "../../term/compile/word.ts";
+import type { Bounds } from "../../term/interval.ts";
 import type { Term } from "../../term/term.ts";
 
 /** By location, in the order of its inputs. */
-export type Ranges = readonly (readonly InputRange[])[];
+export type Ranges = readonly (readonly Bounds[])[];
 
 export type Finding =
   /** No run fails, and none has more than `depth` steps, counting the one that ends it. */
@@ -36,8 +37,8 @@ interface Fork {
 const OPEN = -1;
 
 /** How many combinations of inputs `ranges` allow. */
-export function combinations(ranges: readonly InputRange[]): number {
-  return ranges.reduce((product, [least, greatest]) => product * Number(greatest - least + 1n), 1);
+export function combinations(ranges: readonly Bounds[]): number {
+  return ranges.reduce((product, { low, high }) => product * Number(high - low + 1n), 1);
 }
 
 class Search {
@@ -61,7 +62,7 @@ class Search {
     this.#digits = locations.map(({ inputs }, at) =>
       inputs.map((input, k) => ({
         input,
-        least: Number(ranges[at][k][0]),
+        least: Number(ranges[at][k].low),
         count: combinations([ranges[at][k]]),
       }))
     );

@@ -5,7 +5,8 @@ import { cofactor } from "../../encode/cofactor.ts";
 import { failureOf } from "../../encode/flat.ts";
 import type { Location, Transition } from "../../encode/system.ts";
 import { FALSE } from "../../term/build.ts";
-import { type Bounds, boundsFrom, boundsOf, typeBounds } from "../../term/rewrite/bounds.ts";
+import { type Bounds, typeBounds } from "../../term/interval.ts";
+import { boundsFrom, boundsOf } from "../../term/rewrite/bounds.ts";
 import type { Term } from "../../term/term.ts";
 import { postOrder } from "../../term/walk.ts";
 
@@ -57,7 +58,7 @@ export class Case {
     const of = (term: Term, signed: boolean): Bounds => {
       const bounds = computed.get(term) ?? given.get(term);
       if (!bounds) return boundsOf(term, signed, 0);
-      return signed || bounds[0] >= 0n ? bounds : typeBounds(term.width, false);
+      return signed || bounds.low >= 0n ? bounds : typeBounds(term.width, false);
     };
     for (const term of this.#terms) {
       if (term.width > 1 && term.indexWidth === 0) computed.set(term, boundsFrom(term, true, of));

@@ -12,7 +12,7 @@ import { COST, spend } from "../../support/clock.ts";
 import { sliceOver, type Task } from "../../support/task.ts";
 import { EXPLICIT } from "../../support/tuning.ts";
 import { allOf, FALSE, ite, TRUE } from "../../term/build.ts";
-import { type Bounds, contains, typeBounds } from "../../term/rewrite/bounds.ts";
+import { type Bounds, covers, meet, typeBounds } from "../../term/interval.ts";
 import type { Term } from "../../term/term.ts";
 import { pairUp, postOrder } from "../../term/walk.ts";
 import type { Answer, Board, EngineContext } from "../engine.ts";
@@ -53,17 +53,12 @@ function* cutsOf(system: System): Task<Cuts> {
   return new Map([...cuts].sort(([a], [b]) => Number(inputs.has(a)) - Number(inputs.has(b))));
 }
 
-function meet(a: Bounds, b: Bounds): Bounds | undefined {
-  const low = a[0] > b[0] ? a[0] : b[0], high = a[1] < b[1] ? a[1] : b[1];
-  return low <= high ? [low, high] : undefined;
-}
-
 /** A range around `old` and `added`. Where it grows, it goes further by `margin`, within `limits`. */
 function grown(old: Bounds, added: Bounds, margin: bigint, limits: Bounds): Bounds {
-  return meet(limits, [
-    added[0] < old[0] ? added[0] - margin : old[0],
-    added[1] > old[1] ? added[1] + margin : old[1],
-  ])!;
+  return meet(limits, {
+    low: added.low < old.low ? added.low - margin : old.low,
+    high: added.high > old.high ? added.high + margin : old.high,
+  })!;
 }
 
 /** All values that a variable has had in any state, and how often that range has grown. */
@@ -111,7 +106,7 @@ class Search {
         if (level === split.length) {
           const [{ box, cell }] = states;
           return allOf(
-            variables.map((each, k) => contains(box[k], cell[k]) ? TRUE : isWithin(each, box[k])),
+            variables.map((each, k) => covers(box[k], cell[k]) ? TRUE : isWithin(each, box[k])),
           );
         }
         const k = variables.indexOf(split[level]);
@@ -168,20 +163,20 @@ class Search {
 
   #add(at: number, box: Box, cell: Box): void {
     spend(COST.rule * 4 * box.length);
-    const key = cell.map(([low]) => low).join();
+    const key = cell.map(({ low }) => low).join();
     const { variables } = this.system.locations[at];
     let state = this.#states[at].get(key);
     if (!state) {
       this.#states[at].set(key, state = { at, cell, box, growths: 0 });
       box.forEach((range, k) => this.#extend(variables[k], range));
       this.#count++;
-    } else if (state.box.every((range, k) => contains(range, box[k]))) return;
+    } else if (state.box.every((range, k) => covers(range, box[k]))) return;
     else {
       const widens = ++state.growths > EXPLICIT.exactGrowths;
       state.box = state.box.map((old, k) => {
         // A bound that crawls is likely to end where the variable has been in some other state.
         const limits = meet(cell[k], this.#extend(variables[k], box[k]))!;
-        return grown(old, box[k], widens ? old[1] - old[0] : 0n, limits);
+        return grown(old, box[k], widens ? old.high - old.low : 0n, limits);
       });
     }
     this.#pending.add(state);
@@ -191,8 +186,8 @@ class Search {
   #extend(variable: Term, range: Bounds): Bounds {
     const extent = this.#extents.get(variable) ?? { range, growths: 0 }, old = extent.range;
     this.#extents.set(variable, extent);
-    if (contains(old, range)) return old;
-    const margin = ++extent.growths > EXPLICIT.exactExtents ? old[1] - old[0] : 0n;
+    if (covers(old, range)) return old;
+    const margin = ++extent.growths > EXPLICIT.exactExtents ? old.high - old.low : 0n;
     return extent.range = grown(old, range, margin, typeBounds(variable.width, true));
   }
 }

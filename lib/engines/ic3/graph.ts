@@ -5,6 +5,7 @@
 import { type Bits, type Literal, LOW } from "../../circuit/aig.ts";
 import { failureOf } from "../../encode/flat.ts";
 import type { System, Transition } from "../../encode/system.ts";
+import { reversePostOrder } from "../../support/graph.ts";
 import type { Task } from "../../support/task.ts";
 import type { Term } from "../../term/term.ts";
 import { pairUp, substitution } from "../../term/walk.ts";
@@ -69,7 +70,9 @@ export function* buildGraph(
   const hasArrays = system.locations.some(({ variables, inputs }) =>
     [...variables, ...inputs].some((variable) => variable.indexWidth > 0)
   );
-  const order = reversePostOrder(system).filter((index) => valueSets[index]);
+  const order = reversePostOrder(0, (at) => system.locations[at].transitions.toReversed()).filter((
+    index,
+  ) => valueSets[index]);
   const rank = new Map(order.map((index, at) => [index, at]));
   const sites: Site[] = [];
   for (const index of order) {
@@ -96,19 +99,4 @@ export function* buildGraph(
     }
   });
   return sites;
-}
-
-function reversePostOrder({ locations }: System): number[] {
-  const finished: number[] = [], seen = new Set([0]);
-  const stack = [{ index: 0, next: 0 }];
-  while (stack.length > 0) {
-    const top = stack[stack.length - 1];
-    const target = locations[top.index].transitions[top.next++]?.target;
-    if (target === undefined) finished.push(stack.pop()!.index);
-    else if (!seen.has(target)) {
-      seen.add(target);
-      stack.push({ index: target, next: 0 });
-    }
-  }
-  return finished.reverse();
 }

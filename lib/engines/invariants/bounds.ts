@@ -3,10 +3,11 @@
 
 import { bitLength } from "../../term/bits.ts";
 import { add, constant, less, not, sle, TRUE } from "../../term/build.ts";
+import { abs } from "../../term/integers.ts";
 import { boundsOf } from "../../term/rewrite/bounds.ts";
 import type { Term } from "../../term/term.ts";
 import type { Fact, Guesses } from "./guesses.ts";
-import { magnitude, numberIn, type Quantity, sidesOf, type Sum } from "./quantity.ts";
+import { numberIn, type Quantity, sidesOf, type Sum } from "./quantity.ts";
 import type { State } from "./state.ts";
 
 /** A bound that has been raised this often is not converging. */
@@ -23,7 +24,7 @@ export interface Thresholds {
 /** The greatest value that the types allow `sum`. */
 export function ceilingOf(sum: Sum): bigint {
   return sum.reduce((total, [factor, { term, signed }]) => {
-    return total + factor * boundsOf(term, signed)[factor < 0n ? 0 : 1];
+    return total + factor * boundsOf(term, signed)[factor < 0n ? "low" : "high"];
   }, 0n);
 }
 
@@ -36,17 +37,17 @@ function valueOf(sum: Sum, state: State): bigint {
 export function atMost(sum: Sum, limit: bigint): Term {
   if (limit >= ceilingOf(sum)) return TRUE;
   const [[factor, { term, signed }], second] = sum;
-  if (!second && magnitude(factor) === 1n) {
+  if (!second && abs(factor) === 1n) {
     const edge = constant(factor * limit, term.width);
     return not(factor > 0n ? less(edge, term, signed) : less(term, edge, signed));
   }
-  const plainOrder = sum.length === 2 && magnitude(factor) === 1n && second[0] === -factor &&
+  const plainOrder = sum.length === 2 && abs(factor) === 1n && second[0] === -factor &&
     second[1].signed === signed && second[1].term.width === term.width;
   if (plainOrder && (limit === 0n || limit === -1n)) {
     const [low, high] = sidesOf(sum, term.width);
     return limit === 0n ? not(less(high, low, signed)) : less(low, high, signed);
   }
-  const weight = sum.reduce((total, [factor]) => total + magnitude(factor), 0n);
+  const weight = sum.reduce((total, [factor]) => total + abs(factor), 0n);
   const width = Math.max(...sum.map(([, { term }]) => term.width)) + bitLength(weight) + 2;
   const [low, high] = sidesOf(sum, width);
   return sle(low, add(high, constant(limit, width)));
@@ -67,7 +68,7 @@ export class UpperBound implements Guesses {
     if (this.#fact) this.#raises++;
     this.#fact = undefined;
     // Sums are many and seldom meet a threshold exactly, so after a few raises they take strides.
-    const skipped = this.#raises > 3 && this.sum.length > 1 ? magnitude(value) : 0n;
+    const skipped = this.#raises > 3 && this.sum.length > 1 ? abs(value) : 0n;
     const thresholds = this.#raises > 3 ? this.thresholds.ofOrderings : this.thresholds.all;
     this.#limit = this.#raises === 0 ? value : thresholds.find((limit) => limit >= value + skipped);
     if (this.#limit === undefined) this.#raises = Infinity;

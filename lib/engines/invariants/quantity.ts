@@ -2,6 +2,7 @@
 
 import { toSigned } from "../../term/bits.ts";
 import { add, constant, mul, resize } from "../../term/build.ts";
+import { abs } from "../../term/integers.ts";
 import type { Term } from "../../term/term.ts";
 import type { State } from "./state.ts";
 
@@ -25,12 +26,8 @@ export function sidesOf(sum: Sum, width: number): [Term, Term] {
     const side = factor < 0n ? 1 : 0;
     sides[side] = add(
       sides[side],
-      mul(resize(term, width, signed), constant(magnitude(factor), width)),
+      mul(resize(term, width, signed), constant(abs(factor), width)),
     );
   }
   return sides;
-}
-
-export function magnitude(value: bigint): bigint {
-  return value < 0n ? -value : value;
 }

@@ -3,15 +3,21 @@
 
 import type { System } from "../../encode/system.ts";
 import { add, constant, mul, sub } from "../../term/build.ts";
+import { abs } from "../../term/integers.ts";
+import { type Bounds, typeBounds } from "../../term/interval.ts";
 import { collected } from "../../term/linear.ts";
-import { type Bounds, boundsOf, typeBounds } from "../../term/rewrite/bounds.ts";
+import { boundsOf } from "../../term/rewrite/bounds.ts";
 import type { Term } from "../../term/term.ts";
-import { magnitude, type Quantity, type Sum } from "./quantity.ts";
+import type { Quantity, Sum } from "./quantity.ts";
 
 const MOST_GUESSED_RATES = 4;
 
-function onlyValue(bounds: readonly Bounds[] = []): bigint | undefined {
-  const values = new Set(bounds.flat());
+function endsOf(bounds: readonly Bounds[] = []): bigint[] {
+  return bounds.flatMap(({ low, high }) => [low, high]);
+}
+
+function onlyValue(bounds?: readonly Bounds[]): bigint | undefined {
+  const values = new Set(endsOf(bounds));
   return values.size === 1 ? [...values][0] : undefined;
 }
 
@@ -62,7 +68,7 @@ export class Rates {
 
   /** Whether some step changes `variable` by a constant. */
   isCounter(variable: Term): boolean {
-    return this.#changes.get(variable)?.some(([least, greatest]) => least === greatest) ?? false;
+    return this.#changes.get(variable)?.some(({ low, high }) => low === high) ?? false;
   }
 
   /**
@@ -75,13 +81,13 @@ export class Rates {
     stored: readonly bigint[],
   ): Sum[] {
     const counts = quantities.filter(({ term }) => this.stepOf(term));
-    const guessed = [...new Set(constants.map(magnitude))].filter((rate) => rate > 1n)
+    const guessed = [...new Set(constants.map(abs))].filter((rate) => rate > 1n)
       .sort((a, b) => Number(b - a)).slice(0, MOST_GUESSED_RATES);
     const sums: Sum[] = [];
     for (const count of counts) {
       const step = this.stepOf(count.term)!, direction = step < 0n ? -1n : 1n;
       for (const total of quantities.filter((other) => other !== count)) {
-        const known = this.#changes.get(total.term)?.flat() ?? [];
+        const known = endsOf(this.#changes.get(total.term));
         if (known.length === 0 && !this.#irregular.has(total.term)) continue;
         // An inner loop adds to the total too, and the turns that it has taken are another count.
         const inner = this.stepOf(total.term)
@@ -90,12 +96,12 @@ export class Rates {
         const isUnknown = this.#irregular.has(total.term) || inner.length > 0;
         const unknown = [...isUnknown ? guessed : [], ...this.stepOf(total.term) ? [] : stored];
         for (const rate of new Set([...known, ...unknown, ...unknown.map((rate) => -rate)])) {
-          if (rate === 0n || magnitude(rate) === magnitude(step)) continue;
+          if (rate === 0n || abs(rate) === abs(step)) continue;
           for (const sign of [1n, -1n]) {
-            const sum: Sum = [[sign * magnitude(step), total], [-sign * rate * direction, count]];
+            const sum: Sum = [[sign * abs(step), total], [-sign * rate * direction, count]];
             const turns = inner.map((
               other,
-            ): Sum => [...sum, [-sign * magnitude(step) * this.stepOf(total.term)!, other]]);
+            ): Sum => [...sum, [-sign * abs(step) * this.stepOf(total.term)!, other]]);
             sums.push(sum, ...turns.slice(0, 2));
           }
         }
@@ -123,7 +129,7 @@ export class Rates {
         quantities.flatMap(({ term, signed }) => {
           const step = this.stepOf(term);
           if (
-            !step || term === count || term.width !== count.width || magnitude(step) === 1n
+            !step || term === count || term.width !== count.width || abs(step) === 1n
           ) return [];
           return { term: add(term, mul(sub(end, count), constant(step, term.width))), signed };
         })

@@ -1,8 +1,8 @@
 // What one quantity keeps whatever its size: some of its bits, or its remainder by some number.
 
-import { gcd } from "../../solver/linear/expression.ts";
 import { mask, trailingZeros } from "../../term/bits.ts";
 import { and, constant, eq, srem, urem } from "../../term/build.ts";
+import { gcd } from "../../term/integers.ts";
 import type { Fact, Guesses } from "./guesses.ts";
 import { numberIn, type Quantity } from "./quantity.ts";
 import type { State } from "./state.ts";

@@ -109,7 +109,7 @@ export function casesFor(lexicon: Lexicon, at: number, known: Term): Guesses[] {
   const { variables } = lexicon.vocabularies[at], ranges = new Ranges(conjuncts(known));
   if (variables.length > MOST_FOR.table) return [];
   return variables.flatMap(({ term }) => {
-    const [least, greatest] = ranges.of(term) ?? [0n, MOST_CASES];
+    const { low: least, high: greatest } = ranges.of(term) ?? { low: 0n, high: MOST_CASES };
     if (greatest - least >= MOST_CASES) return [];
     return Array.from({ length: Number(greatest - least) + 1 }, (_, i) => {
       const others = variables.filter((other) => other.term !== term);

@@ -7,6 +7,7 @@ import { isNonlinear } from "../../solver/cost.ts";
 import { toSigned } from "../../term/bits.ts";
 import { eq, isConstant, not } from "../../term/build.ts";
 import { isFloatOp } from "../../term/evaluate.ts";
+import { abs } from "../../term/integers.ts";
 import { limitsOf } from "../../term/limits.ts";
 import type { Term } from "../../term/term.ts";
 import {
@@ -20,7 +21,7 @@ import {
 } from "../../term/walk.ts";
 import type { Thresholds } from "./bounds.ts";
 import { type Demand, demandsOf } from "./arrays/demands.ts";
-import { magnitude, type Quantity } from "./quantity.ts";
+import type { Quantity } from "./quantity.ts";
 import { Rates } from "./rates.ts";
 
 /** Terms with more nodes than this are too particular to guess with. */
@@ -156,7 +157,7 @@ function elementValuesIn(terms: readonly Term[]): bigint[] {
     args.some((arg) => arg.op === "select" || (arg.op === "var" && sources.has(arg)))
   ).flatMap(limitsOf).flatMap((limit) => [limit, limit - 1n]);
   const stored = [...sources].filter(isConstant).map(({ value, width }) => toSigned(value, width));
-  return [...new Set([...stored, ...limits].map(magnitude))].filter((value) => value > 1n)
+  return [...new Set([...stored, ...limits].map(abs))].filter((value) => value > 1n)
     .slice(0, MOST_ELEMENT_VALUES);
 }
 
@@ -199,7 +200,7 @@ export class Lexicon {
     );
     this.isNonlinear = this.terms.some(isNonlinear);
     this.literals = new Set(
-      this.terms.filter(isConstant).map(({ value, width }) => magnitude(toSigned(value, width))),
+      this.terms.filter(isConstant).map(({ value, width }) => abs(toSigned(value, width))),
     );
     this.elementValues = elementValuesIn(this.terms);
     const divisors = this.terms.filter(({ op }) => op.endsWith("rem")).map(({ args }) => args[1]);

@@ -1,6 +1,7 @@
 // What all runs of one system share: its compiled code, and what they have learnt about it.
 
 import type { System } from "../../encode/system.ts";
+import { components } from "../../support/graph.ts";
 import type { Random } from "../../support/random.ts";
 import { SIMULATION } from "../../support/tuning.ts";
 import { Machine } from "../../term/compile.ts";
@@ -90,20 +91,13 @@ export class Simulator {
   }
 }
 
-/** Kosaraju's second pass. Locations come in reverse post-order; any other merges components. */
+/** For each location, the first one of its component. */
 function componentsOf({ locations }: System): Int32Array {
-  const sources = locations.map((): number[] => []);
-  locations.forEach(({ transitions }, at) => {
-    for (const { target } of transitions) sources[target].push(at);
-  });
-  const components = new Int32Array(locations.length).fill(-1);
-  for (let first = 0; first < locations.length; first++) {
-    const pending = [first];
-    for (let at; (at = pending.pop()) !== undefined;) {
-      if (components[at] >= 0) continue;
-      components[at] = first;
-      for (const source of sources[at]) pending.push(source);
-    }
+  const numbers = new Int32Array(locations.length);
+  const targetsOf = (at: number): number[] => locations[at].transitions.map(({ target }) => target);
+  for (const { members } of components(locations.keys(), targetsOf)) {
+    const first = members.reduce((a, b) => Math.min(a, b));
+    for (const member of members) numbers[member] = first;
   }
-  return components;
+  return numbers;
 }

@@ -2,10 +2,11 @@
 // be passed or, in a loop, as many as the capacity allows.
 
 import type { CheckKind } from "../../checks/check.ts";
+import { components } from "../../support/graph.ts";
 import { TRUE } from "../../term/build.ts";
 import type { Term } from "../../term/term.ts";
 import { markAssertions } from "../flow/assertions.ts";
-import { components, orderFrom, successorsOf } from "../flow/order.ts";
+import { orderFrom, successorsOf } from "../flow/order.ts";
 import { simplify } from "../flow/simplify.ts";
 import { Node, type Registry } from "../graph.ts";
 import type { Position } from "../program.ts";

@@ -3,7 +3,8 @@
 // locks, makes at most one conflicting access and releases locks can run as one step. Once such a
 // stretch has had an effect, it must also end before anything that may end the run or never end.
 
-import { components, orderFrom, successorsOf } from "../flow/order.ts";
+import { components } from "../../support/graph.ts";
+import { orderFrom, successorsOf } from "../flow/order.ts";
 import { Node } from "../graph.ts";
 import type { Conflicts } from "./conflicts.ts";
 import type { Party } from "./parties.ts";

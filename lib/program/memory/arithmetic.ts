@@ -15,7 +15,7 @@ import { fits } from "./sizes.ts";
 /** Whether the product of an index and its scale is more than any object can span. */
 function wrapsAround({ term, scale }: Index): Term {
   const most = (1n << BigInt(term.width - 1)) / BigInt(Math.abs(scale));
-  const [low, high] = boundsOf(term, true);
+  const { low, high } = boundsOf(term, true);
   if (low >= -most && high <= most) return FALSE;
   return ult(constant(2n * most, term.width), add(term, constant(most, term.width)));
 }

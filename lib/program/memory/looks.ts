@@ -89,7 +89,7 @@ export function lookOf(term: Term, pointsTo: PointsTo): Look | undefined {
       // Tags, in the bits that alignment leaves free.
       const keepsHigh = op === "and" && literal !== undefined &&
         (literal ^ mask(pointerBits)) < alignment;
-      const isLow = other !== undefined && (literal ?? boundsOf(other, false)[1]) < alignment;
+      const isLow = other !== undefined && (literal ?? boundsOf(other, false).high) < alignment;
       return keepsHigh || isLow ? undefined : bits;
     }
     default:

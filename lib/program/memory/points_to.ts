@@ -69,7 +69,7 @@ function wrapped(numbers: Offsets, width: number, least: number = -(2 ** (width 
 
 /** The signed values that the shape of `term` allows. */
 export function rangeOf(term: Term): Offsets {
-  const [low, high] = boundsOf(term, true).map(Number);
+  const bounds = boundsOf(term, true), low = Number(bounds.low), high = Number(bounds.high);
   // A bound that only says "any int" must not pass for knowledge.
   return offsets(low <= -(2 ** 31) ? -Infinity : low, high >= 2 ** 31 - 1 ? Infinity : high, 1, 0);
 }
@@ -102,7 +102,7 @@ function isNarrow(term: Term, pointerBits: number): boolean {
 /** Whether `term` keeps only a few low bits of its operand, as a test of a tag does. */
 export function keepsLowBits(term: Term): boolean {
   if (term.op === "extract") return term.parameter === 0 && term.width < 8;
-  return term.op === "urem" || (term.op === "and" && boundsOf(term, false)[1] < 255n);
+  return term.op === "urem" || (term.op === "and" && boundsOf(term, false).high < 255n);
 }
 
 export class PointsTo {

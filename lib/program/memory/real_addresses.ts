@@ -1,11 +1,11 @@
 // Real addresses, for the objects whose addresses a program looks at. Each is an input, bound only
 // by its alignment and by the other objects that are alive.
 
+import { components } from "../../support/graph.ts";
 import * as terms from "../../term/build.ts";
 import { add, allOf, and, constant, eq, ite, not, or, ule } from "../../term/build.ts";
 import type { Term } from "../../term/term.ts";
 import { postOrder } from "../../term/walk.ts";
-import { components } from "../flow/order.ts";
 import type { Node } from "../graph.ts";
 import { nullPage } from "./address.ts";
 import type { MemoryObject } from "./object.ts";

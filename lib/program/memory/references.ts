@@ -2,10 +2,10 @@
 // pointer never becomes valid again; and a live block that nobody reaches is a leak.
 
 import { lostBlock } from "../../checks/leak.ts";
+import { components } from "../../support/graph.ts";
 import * as terms from "../../term/build.ts";
 import { and, anyOf, constant, FALSE, not, or, TRUE, ult } from "../../term/build.ts";
 import type { Term } from "../../term/term.ts";
-import { components } from "../flow/order.ts";
 import type { Instance } from "./instance.ts";
 import type { MemoryObject } from "./object.ts";
 import { clip, exactly, membersOf, type Offsets, offsets } from "./offsets.ts";

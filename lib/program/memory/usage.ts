@@ -1,9 +1,10 @@
 // How the program uses each object: its size, which bytes it touches and how, and whether it is
 // written, freed or created more than once.
 
+import { components } from "../../support/graph.ts";
 import { postOrder } from "../../term/walk.ts";
 import type { Term } from "../../term/term.ts";
-import { components, successorsOf } from "../flow/order.ts";
+import { successorsOf } from "../flow/order.ts";
 import type { Node } from "../graph.ts";
 import { isMemoryStep, type MemoryStep, type Step, termsOf } from "../steps.ts";
 import type { Span } from "./address.ts";

@@ -5,8 +5,9 @@
 
 import type { FunctionSymbol, Instruction, Module, Operand } from "../../llvm/module.ts";
 import { POINTER } from "../../llvm/types.ts";
+import { components } from "../../support/graph.ts";
 import { FALSE } from "../../term/build.ts";
-import { components, orderFrom } from "../flow/order.ts";
+import { orderFrom } from "../flow/order.ts";
 import type { Node, Registry } from "../graph.ts";
 import { askToTolerate, mayTolerate } from "../memory/tolerance.ts";
 import type { LowerOptions } from "../options.ts";

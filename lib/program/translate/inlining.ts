@@ -4,7 +4,7 @@
 
 import type { FunctionSymbol } from "../../llvm/module.ts";
 import { InputError } from "../../support/errors.ts";
-import { components } from "../flow/order.ts";
+import { components } from "../../support/graph.ts";
 import type { CallGraph } from "./call_graph.ts";
 import { calleeKey } from "./survey.ts";
 

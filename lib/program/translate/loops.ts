@@ -3,7 +3,7 @@
 
 import { HANGS } from "../../checks/termination.ts";
 import type { FunctionSymbol, Instruction } from "../../llvm/module.ts";
-import { components } from "../flow/order.ts";
+import { components } from "../../support/graph.ts";
 import type { Node, Registry } from "../graph.ts";
 import type { Frame } from "./context.ts";
 import { calleeKey } from "./survey.ts";

@@ -1,9 +1,10 @@
 // The rules of bitwise operations, shifts and changes of width.
 
 import { bitLength, mask } from "../../term/bits.ts";
-import { product } from "./integer_bounds.ts";
+import { max, min } from "../../term/integers.ts";
+import { type Bounds, product } from "../../term/interval.ts";
 import { byHalves, confine, congruent, domainOf, modular } from "./integer_rules.ts";
-import { type Bounds, type IntegerRange, integers, max, min, type Reading } from "./integers.ts";
+import { type IntegerRange, integers, type Reading } from "./integers.ts";
 import { type IntegerCell, type IntegerRule, union } from "./logic_rules.ts";
 
 /** Every bit of `a` flipped. */

@@ -2,11 +2,13 @@
 // float and its bit pattern.
 
 import { floatValue, formatOf } from "../../term/float/format.ts";
+import { min } from "../../term/integers.ts";
+import { type Bounds, covers } from "../../term/interval.ts";
 import { unrounded } from "./float_bounds.ts";
 import type { FloatCell, FloatRule } from "./float_rules.ts";
 import { type FloatDomain, type FloatRange, floats, ONLY_NAN } from "./floats.ts";
 import { confine, domainOf } from "./integer_rules.ts";
-import { type Bounds, covers, type IntegerRange, integers, min, type Reading } from "./integers.ts";
+import { type IntegerRange, integers, type Reading } from "./integers.ts";
 import { type IntegerCell, type IntegerRule, union } from "./logic_rules.ts";
 
 /** `a` in the format with `width` bits. */

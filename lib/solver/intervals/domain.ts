@@ -1,12 +1,7 @@
 // What the interval reasoning needs to know about one kind of value.
 
+import type { Bounds } from "../../term/interval.ts";
 import type { Term } from "../../term/term.ts";
-
-/** Integers from `low` to `high`, both included. */
-export interface Bounds {
-  readonly low: bigint;
-  readonly high: bigint;
-}
 
 /** The patterns within both bounds. Each of the four ends is one of them. */
 export interface IntegerRange {

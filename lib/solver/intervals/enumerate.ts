@@ -3,9 +3,10 @@
 
 import { add, constant, not } from "../../term/build.ts";
 import { Machine } from "../../term/compile.ts";
+import type { Bounds } from "../../term/interval.ts";
 import type { Assignment, Term } from "../../term/term.ts";
 import { variablesOf } from "../../term/walk.ts";
-import { type Bounds, integers } from "./integers.ts";
+import { integers } from "./integers.ts";
 import type { Cell } from "./network.ts";
 
 /** Limits on a box: its points, and its rows, each of which costs a call into the machine. */

@@ -1,9 +1,12 @@
 // The rules of integer arithmetic and order. Each reading of the operands gives exact bounds,
 // which wrap into a range; the result lies in both.
 
+import { max, min } from "../../term/integers.ts";
 import {
   absolute,
+  type Bounds,
   cofactors,
+  covers,
   difference,
   holdsZero,
   negated,
@@ -11,16 +14,12 @@ import {
   roots,
   square,
   sum,
-} from "./integer_bounds.ts";
+} from "../../term/interval.ts";
 import {
-  type Bounds,
-  covers,
   type IntegerDomain,
   type IntegerRange,
   integers,
-  max,
   MAYBE,
-  min,
   NO,
   type Reading,
   YES,

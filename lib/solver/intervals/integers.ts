@@ -3,28 +3,15 @@
 
 import { bitLength } from "../../term/bits.ts";
 import { allOf, constant, eq, sle, ule } from "../../term/build.ts";
+import { max, min } from "../../term/integers.ts";
+import { covers, hull } from "../../term/interval.ts";
 import type { Term } from "../../term/term.ts";
-import type { Bounds, Domain, IntegerRange, Span, Thresholds } from "./domain.ts";
+import type { Domain, IntegerRange, Span, Thresholds } from "./domain.ts";
 
-export type { Bounds, IntegerRange };
+export type { IntegerRange };
 
 /** How to read a pattern. */
 export type Reading = keyof IntegerRange;
-
-/** The smaller of two big integers. */
-export function min(a: bigint, b: bigint): bigint {
-  return a < b ? a : b;
-}
-
-/** The larger of two big integers. */
-export function max(a: bigint, b: bigint): bigint {
-  return a > b ? a : b;
-}
-
-/** Whether `outer` holds all of `inner`. */
-export function covers(outer: Bounds, inner: Bounds): boolean {
-  return outer.low <= inner.low && inner.high <= outer.high;
-}
 
 function natural(low: bigint, high: bigint): IntegerRange {
   const bounds = { low, high };
@@ -214,11 +201,6 @@ export class IntegerDomain implements Domain<IntegerRange> {
   #integer(whole: number): bigint {
     return Number.isFinite(whole) ? BigInt(whole) : BigInt(Math.sign(whole)) * this.modulus;
   }
-}
-
-/** The smallest bounds around both. */
-export function hull(a: Bounds, b: Bounds): Bounds {
-  return { low: min(a.low, b.low), high: max(a.high, b.high) };
 }
 
 /** Where to cut natural numbers: halfway, or halfway in digits when the lengths differ much. */

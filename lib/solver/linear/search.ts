@@ -5,7 +5,8 @@ import type { Literal } from "../../circuit/aig.ts";
 import type { Cnf } from "../../circuit/cnf.ts";
 import { COST, spend } from "../../support/clock.ts";
 import { sliceOver, type Task } from "../../support/task.ts";
-import { floorDivide, type Unknown } from "./expression.ts";
+import { floorDivide } from "../../term/integers.ts";
+import type { Unknown } from "./expression.ts";
 import { Simplex } from "./simplex.ts";
 import type { Theory } from "./theory.ts";
 

@@ -3,8 +3,10 @@
 // one denominator, so that all arithmetic is on integers.
 
 import { COST, spend } from "../../support/clock.ts";
+import { abs, floorDivide, gcd } from "../../term/integers.ts";
+import type { Bounds } from "../../term/interval.ts";
 import { addInto } from "../../term/linear.ts";
-import { type Coefficients, floorDivide, gcd, type Linear, type Unknown } from "./expression.ts";
+import type { Coefficients, Linear, Unknown } from "./expression.ts";
 
 /** A bound, and the caller's name for why it holds; a negative name is never reported. */
 export interface Limit {
@@ -14,7 +16,7 @@ export interface Limit {
 
 /** What the simplex must know of an unknown the first time that it meets it. */
 export interface Declaration {
-  readonly bounds: readonly [bigint, bigint];
+  readonly bounds: Bounds;
   /** For an unknown that stands for a sum of others. */
   readonly sum?: Coefficients;
 }
@@ -137,7 +139,7 @@ export class Simplex {
       for (const [column, coefficient] of leaving.row!) {
         const stop = rise === coefficient > 0n ? column.upper : column.lower;
         // A small coefficient keeps the solution integral.
-        const size = !greedy ? 0n : coefficient < 0n ? -coefficient : coefficient;
+        const size = !greedy ? 0n : abs(coefficient);
         if (column.numerator === stop.value) blocking.push(stop);
         else if (
           !entering || size < smallest || (size === smallest && column.unknown < entering.unknown)
@@ -187,7 +189,7 @@ export class Simplex {
       if (!coefficient || basic === goal) continue;
       const rises = coefficient > 0n === rise, { value } = rises ? basic.upper : basic.lower;
       const gap = value * basic.denominator - basic.numerator;
-      const itsRoom = rises ? gap : -gap, itsRate = coefficient < 0n ? -coefficient : coefficient;
+      const itsRoom = rises ? gap : -gap, itsRate = abs(coefficient);
       const order = itsRoom * rate - room * itsRate;
       if (order < 0n || (order === 0n && leaving !== entering && basic.unknown < leaving.unknown)) {
         [leaving, stop, room, rate] = [basic, value, itsRoom, itsRate];
@@ -242,8 +244,8 @@ export class Simplex {
     let column = this.#columns.get(unknown);
     if (column) return column;
     const { bounds, sum } = this.declaration(unknown);
-    column = new Column(unknown, { value: bounds[0], reason: -1 }, {
-      value: bounds[1],
+    column = new Column(unknown, { value: bounds.low, reason: -1 }, {
+      value: bounds.high,
       reason: -1,
     });
     this.#columns.set(unknown, column);

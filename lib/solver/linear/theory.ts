@@ -1,11 +1,10 @@
 // Formulas of integer arithmetic: a Boolean circuit whose inputs are bounds on sums of unknowns.
 
 import { Aig, HIGH, type Literal, LOW } from "../../circuit/aig.ts";
-import { type Bounds, exactBounds } from "../../term/rewrite/bounds.ts";
+import { floorDivide, gcd, max } from "../../term/integers.ts";
+import { type Bounds, hull, only, plusMultiple, product } from "../../term/interval.ts";
 import {
   type Coefficients,
-  floorDivide,
-  gcd,
   keyOf,
   type Linear,
   minus,
@@ -66,13 +65,11 @@ export class Theory {
 
   /** The bounds that follow from those of the unknowns alone. */
   plainBounds(coefficients: Coefficients, offset: bigint): Bounds {
-    let least = offset, greatest = offset;
+    let bounds = only(offset);
     for (const [unknown, factor] of coefficients) {
-      const { bounds } = this.unknowns[unknown];
-      least += factor * bounds[factor < 0n ? 1 : 0];
-      greatest += factor * bounds[factor < 0n ? 0 : 1];
+      bounds = plusMultiple(bounds, this.unknowns[unknown].bounds, factor);
     }
-    return [least, greatest];
+    return bounds;
   }
 
   /** The unknown, and the factor by which it gives `coefficients`, which are not empty. */
@@ -105,26 +102,30 @@ export class Theory {
     return this.aig.and(this.atMost(a, b), this.atMost(b, a));
   }
 
-  inside(value: Linear, [least, greatest]: Bounds): Literal {
+  inside(value: Linear, { low: least, high: greatest }: Bounds): Literal {
     return this.aig.and(this.atMost(number(least), value), this.atMost(value, number(greatest)));
   }
 
   /** The number within `range` that differs from `value` by a multiple of the range's size. */
   wrapped(value: Linear, range: Bounds): Linear {
-    const size = range[1] - range[0] + 1n;
-    const turns = this.quotient(minus(value, number(range[0])), size);
+    const size = range.high - range.low + 1n;
+    const turns = this.quotient(minus(value, number(range.low)), size);
     const result = plus(value, turns, -size);
     return turns.coefficients.size === 0 ? result : { ...result, bounds: range };
   }
 
   /** Rounds down; `divisor` is positive. */
   quotient(dividend: Linear, divisor: bigint): Linear {
-    const [least, greatest] = dividend.bounds.map((bound) => floorDivide(bound, divisor));
-    if (least === greatest) return number(least);
+    const low = floorDivide(dividend.bounds.low, divisor),
+      high = floorDivide(dividend.bounds.high, divisor);
+    if (low === high) return number(low);
     if (divisor === 1n) return dividend;
     return this.#once(`${keyOf(dividend.coefficients)}+${dividend.offset}/${divisor}`, () => {
-      const quotient = this.unknown([least, greatest]), unknown = unknownOf(quotient);
-      this.define(unknown, this.inside(plus(dividend, quotient, -divisor), [0n, divisor - 1n]));
+      const quotient = this.unknown({ low, high }), unknown = unknownOf(quotient);
+      this.define(
+        unknown,
+        this.inside(plus(dividend, quotient, -divisor), { low: 0n, high: divisor - 1n }),
+      );
       // With a large divisor this counts wrap-arounds. "None" is the case to try first.
       if (divisor > 0xffn) { for (const limit of [-1n, 0n]) this.split(unknown, limit); }
       return quotient;
@@ -136,14 +137,14 @@ export class Theory {
     const gap = minus(then, otherwise), { aig } = this;
     if (gap.coefficients.size === 0) {
       const flag = this.#once(`?${condition}`, () => {
-        const flag = this.unknown([0n, 1n]);
+        const flag = this.unknown({ low: 0n, high: 1n });
         this.define(unknownOf(flag), aig.xor(condition, this.atMost(flag, number(0n))));
         return flag;
       });
       return plus(otherwise, flag, gap.offset);
     }
     const [a, b] = [then.bounds, otherwise.bounds];
-    const chosen = this.unknown([a[0] < b[0] ? a[0] : b[0], a[1] > b[1] ? a[1] : b[1]]);
+    const chosen = this.unknown(hull(a, b));
     this.define(
       unknownOf(chosen),
       aig.or(
@@ -161,16 +162,18 @@ export class Theory {
     const [x, y] = [a, b].map(({ coefficients }) => this.factored(coefficients));
     const [left, right] = [{ ...x, whole: a }, { ...y, whole: b }].map(
       ({ unknown, factor, whole }): Linear => {
-        const [p, q] = whole.bounds.map((bound) => (bound - whole.offset) / factor);
+        const [p, q] = [whole.bounds.low, whole.bounds.high].map((end) =>
+          only((end - whole.offset) / factor)
+        );
         const coefficients = this.unknowns[unknown].sum ?? new Map([[unknown, 1n]]);
-        return { coefficients, offset: 0n, bounds: p < q ? [p, q] : [q, p] };
+        return { coefficients, offset: 0n, bounds: hull(p, q) };
       },
     );
     const core = this.#once(
       `${Math.min(x.unknown, y.unknown)}*${Math.max(x.unknown, y.unknown)}`,
       () => {
-        const [least, greatest] = exactBounds("mul", left.bounds, right.bounds);
-        const core = this.unknown([x.unknown === y.unknown && least < 0n ? 0n : least, greatest]);
+        const { low, high } = product(left.bounds, right.bounds);
+        const core = this.unknown({ low: x.unknown === y.unknown ? max(0n, low) : low, high });
         this.unknowns[unknownOf(core)].factors = [left, right];
         return core;
       },
@@ -178,7 +181,7 @@ export class Theory {
     const cross = plus(times(b, a.offset), minus(a, number(a.offset)), b.offset);
     return {
       ...plus(cross, core, x.factor * y.factor),
-      bounds: exactBounds("mul", a.bounds, b.bounds),
+      bounds: product(a.bounds, b.bounds),
     };
   }
 
@@ -189,8 +192,8 @@ export class Theory {
 
   #atom(unknown: Unknown, limit: bigint): Literal {
     const { bounds, atoms } = this.unknowns[unknown];
-    if (limit >= bounds[1]) return HIGH;
-    if (limit < bounds[0]) return LOW;
+    if (limit >= bounds.high) return HIGH;
+    if (limit < bounds.low) return LOW;
     let place = 0;
     while (place < atoms.length && atoms[place].limit < limit) place++;
     if (atoms[place]?.limit === limit) return atoms[place].atMost;

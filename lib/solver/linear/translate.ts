@@ -4,7 +4,7 @@
 import { HIGH, type Literal, LOW } from "../../circuit/aig.ts";
 import { bitLength, mask, toSigned, trailingZeros } from "../../term/bits.ts";
 import { build, extract, readThrough } from "../../term/build.ts";
-import { typeBounds } from "../../term/rewrite/bounds.ts";
+import { typeBounds } from "../../term/interval.ts";
 import type { Term } from "../../term/term.ts";
 import type { Ranges } from "../ranges.ts";
 import { type Linear, minus, number, plus, times } from "./expression.ts";
@@ -57,7 +57,7 @@ export class Translator {
       case "eq": {
         const gap = this.#reduced(minus(this.#residue(a, true), this.#residue(b, true)), a.width);
         const size = 1n << BigInt(a.width);
-        const wraps = gap.bounds[0] <= -size || gap.bounds[1] >= size;
+        const wraps = gap.bounds.low <= -size || gap.bounds.high >= size;
         return theory.equal(wraps ? theory.wrapped(gap, typeBounds(a.width, true)) : gap, ZERO);
       }
       case "ult":
@@ -75,7 +75,10 @@ export class Translator {
       }
       case "extract":
       case "select":
-        return theory.atMost(ONE, theory.wrapped(this.#translateNumber(term, false), [0n, 1n]));
+        return theory.atMost(
+          ONE,
+          theory.wrapped(this.#translateNumber(term, false), { low: 0n, high: 1n }),
+        );
       default: {
         const [flag] = aig.inputs(1);
         if (term.op === "var") this.flags.set(term, flag);
@@ -205,7 +208,7 @@ export class Translator {
       const largest = divisor.offset - 1n;
       return {
         ...plus(dividend, quotient, -divisor.offset),
-        bounds: [signed ? -largest : 0n, largest],
+        bounds: { low: signed ? -largest : 0n, high: largest },
       };
     }
     const other = build({

@@ -1,7 +1,7 @@
 // The value of a float operation on bit patterns. Every format can be computed exactly with big
 // integers; `float` and `double` take the processor's arithmetic where that gives the same bits.
 
-import { bitLength } from "../bits.ts";
+import { abs, integerSquareRoot } from "../integers.ts";
 import { type FloatOp, Rounding } from "../term.ts";
 import {
   decode,
@@ -122,7 +122,7 @@ function finite(negative: boolean, significand: bigint, exponent: number): Finit
 }
 
 function fromInteger(value: bigint, exponent: number): Finite {
-  return finite(value < 0n, value < 0n ? -value : value, exponent);
+  return finite(value < 0n, abs(value), exponent);
 }
 
 /** `a` in units of `2 ** exponent`, which must not be above its own. */
@@ -190,17 +190,6 @@ function squareRoot(a: Exact, precision: number): Exact {
   const root = integerSquareRoot(square);
   const inexact = root * root === square ? 0n : 1n;
   return finite(false, (root << 1n) | inexact, (a.exponent - extra) / 2 - 1);
-}
-
-/** The square root of a natural number, rounded down. */
-export function integerSquareRoot(square: bigint): bigint {
-  if (square < 2n) return square;
-  let root = 1n << BigInt((bitLength(square) + 1) >> 1);
-  for (;;) {
-    const next = (root + square / root) >> 1n;
-    if (next >= root) return root;
-    root = next;
-  }
 }
 
 function integral(a: Finite, rounding: number): Finite {

@@ -99,7 +99,7 @@ export function urem(a: Term, b: Term): Term {
   if (result) return result;
   if (equals(b, 1n) || a === b) return constant(0n, a.width);
   if (b.op === "const") {
-    if (boundsOf(a, false)[1] < b.value) return a;
+    if (boundsOf(a, false).high < b.value) return a;
     if (isPowerOfTwo(b.value)) return zext(extract(a, 0, trailingZeros(b.value)), a.width);
   }
   return narrowed(urem, a, b, false) ?? node("urem", a.width, [a, b]);
@@ -114,7 +114,7 @@ function narrowed(
 ): Term | undefined {
   if (a.op !== "zext") return undefined;
   const { width } = a.args[0];
-  const [least, greatest] = boundsOf(b, false);
+  const { low: least, high: greatest } = boundsOf(b, false);
   if (greatest > mask(width) || (needsDivisor && least === 0n)) return undefined;
   return zext(divide(a.args[0], extract(b, 0, width)), a.width);
 }
@@ -134,7 +134,7 @@ export function srem(a: Term, b: Term): Term {
 }
 
 function neverNegative(a: Term, b: Term): boolean {
-  return boundsOf(a, true)[0] >= 0n && boundsOf(b, true)[0] >= 0n;
+  return boundsOf(a, true).low >= 0n && boundsOf(b, true).low >= 0n;
 }
 
 /** By a constant it is a product, which the rules for polynomials then cover. */

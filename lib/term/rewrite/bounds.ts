@@ -1,40 +1,10 @@
 // Bounds on a term's value that its top few levels make plain, whatever its variables hold.
 
 import { ENCODING } from "../../support/tuning.ts";
-import { mask, toSigned } from "../bits.ts";
+import { toSigned } from "../bits.ts";
+import { abs, max, min } from "../integers.ts";
+import { type Bounds, covers, EXACT, hull, only, typeBounds } from "../interval.ts";
 import type { Term } from "../term.ts";
-
-/** The least and the greatest value, both included. */
-export type Bounds = readonly [bigint, bigint];
-
-const typeBoundsCache: Bounds[] = [];
-
-/** Every value of a type. */
-export function typeBounds(width: number, signed: boolean): Bounds {
-  return typeBoundsCache[2 * width + Number(signed)] ??= signed
-    ? [-mask(width - 1) - 1n, mask(width - 1)]
-    : [0n, mask(width)];
-}
-
-export function contains(outer: Bounds, inner: Bounds): boolean {
-  return outer[0] <= inner[0] && inner[1] <= outer[1];
-}
-
-function least(a: bigint, b: bigint): bigint {
-  return a < b ? a : b;
-}
-
-function greatest(a: bigint, b: bigint): bigint {
-  return a > b ? a : b;
-}
-
-/** Bounds on a sum, difference or product of unbounded integers. */
-export function exactBounds(op: "add" | "sub" | "mul", a: Bounds, b: Bounds): Bounds {
-  if (op === "add") return [a[0] + b[0], a[1] + b[1]];
-  if (op === "sub") return [a[0] - b[1], a[1] - b[0]];
-  const corners = [a[0] * b[0], a[0] * b[1], a[1] * b[0], a[1] * b[1]];
-  return [corners.reduce(least), corners.reduce(greatest)];
-}
 
 /** Bounds on an argument, read as a signed or an unsigned number. */
 type Lookup = (term: Term, signed: boolean) => Bounds;
@@ -49,8 +19,7 @@ export function boundsOf(
   depth: number = ENCODING.boundsDepth,
 ): Bounds {
   if (term.op === "const") {
-    const value = signed ? toSigned(term.value, term.width) : term.value;
-    return [value, value];
+    return only(signed ? toSigned(term.value, term.width) : term.value);
   }
   if (depth === 0) return typeBounds(term.width, signed);
   return boundsFrom(term, signed, lookupAt(depth - 1));
@@ -64,19 +33,19 @@ function lookupAt(depth: number): Lookup {
 export function boundsFrom(term: Term, signed: boolean, of: Lookup): Bounds {
   // These bounds hold modulo 2^width, so they are the answer whenever they fit the type.
   const whole = typeBounds(term.width, signed), bounds = congruentBounds(term, signed, of);
-  return bounds && contains(whole, bounds) ? bounds : whole;
+  return bounds && covers(whole, bounds) ? bounds : whole;
 }
 
 /** Of a quotient or remainder by a constant. Both round towards zero, as BigInt does. */
 function divisionBounds({ op, args: [a, b] }: Term, of: Lookup): Bounds | undefined {
   if (b.op !== "const" || b.value === 0n) return undefined;
   const signed = op === "sdiv" || op === "srem";
-  const [low, high] = of(a, signed), [divisor] = boundsOf(b, signed);
+  const { low, high } = of(a, signed), divisor = boundsOf(b, signed).low;
   const [first, last] = [low / divisor, high / divisor];
-  if (op === "sdiv" || op === "udiv") return [least(first, last), greatest(first, last)];
-  if (first === last) return [low % divisor, high % divisor];
-  const most = (divisor < 0n ? -divisor : divisor) - 1n;
-  return [low < 0n ? greatest(low, -most) : 0n, high > 0n ? least(high, most) : 0n];
+  if (op === "sdiv" || op === "udiv") return hull(only(first), only(last));
+  if (first === last) return { low: low % divisor, high: high % divisor };
+  const most = abs(divisor) - 1n;
+  return { low: low < 0n ? max(low, -most) : 0n, high: high > 0n ? min(high, most) : 0n };
 }
 
 function congruentBounds(term: Term, signed: boolean, of: Lookup): Bounds | undefined {
@@ -91,10 +60,10 @@ function congruentBounds(term: Term, signed: boolean, of: Lookup): Bounds | unde
     case "mul": {
       const left = of(a, signed);
       if (left === typeBounds(term.width, signed)) return undefined;
-      return exactBounds(term.op, left, of(b, signed || b.op === "const"));
+      return EXACT[term.op](left, of(b, signed || b.op === "const"));
     }
     case "and":
-      return b.op === "const" ? [0n, b.value] : undefined;
+      return b.op === "const" ? { low: 0n, high: b.value } : undefined;
     case "urem":
     case "udiv":
     case "srem":
@@ -103,8 +72,7 @@ function congruentBounds(term: Term, signed: boolean, of: Lookup): Bounds | unde
     case "ite": {
       const then = of(b, signed);
       if (then === typeBounds(term.width, signed)) return undefined;
-      const otherwise = of(term.args[2], signed);
-      return [least(then[0], otherwise[0]), greatest(then[1], otherwise[1])];
+      return hull(then, of(term.args[2], signed));
     }
     default:
       return undefined;

@@ -1,10 +1,11 @@
 // Equality, order and the overflow predicates.
 
 import { isPowerOfTwo, mask, toSigned, trailingZeros } from "../bits.ts";
+import { covers, EXACT, typeBounds } from "../interval.ts";
 import { bool, constant, FALSE, node, TRUE } from "../table.ts";
 import type { Term } from "../term.ts";
 import { add, folded, hasOffset, sub } from "./arithmetic.ts";
-import { boundsOf, contains, exactBounds, typeBounds } from "./bounds.ts";
+import { boundsOf } from "./bounds.ts";
 import { and, ite, not, or, outOfOrder, xor } from "./logic.ts";
 import { extract } from "./slices.ts";
 
@@ -44,7 +45,7 @@ function eqConstant(term: Term, target: Term): Term | undefined {
     case "zext":
     case "sext": {
       const signed = term.op === "sext";
-      const fits = contains(typeBounds(x.width, signed), boundsOf(target, signed));
+      const fits = covers(typeBounds(x.width, signed), boundsOf(target, signed));
       return fits ? eq(x, extract(target, 0, x.width)) : FALSE;
     }
     case "concat":
@@ -78,7 +79,8 @@ export function less(a: Term, b: Term, signed: boolean): Term {
   if (result) return result;
   if (a === b) return FALSE;
   if (a.width === 1) return signed ? and(a, not(b)) : and(not(a), b);
-  const [aLeast, aGreatest] = boundsOf(a, signed), [bLeast, bGreatest] = boundsOf(b, signed);
+  const { low: aLeast, high: aGreatest } = boundsOf(a, signed);
+  const { low: bLeast, high: bGreatest } = boundsOf(b, signed);
   if (aGreatest < bLeast) return TRUE;
   if (aLeast >= bGreatest) return FALSE;
   // Next to an end of the other side's range, an order is an equality.
@@ -113,13 +115,13 @@ export function sle(a: Term, b: Term): Term {
 }
 
 function alwaysFits(op: "add" | "sub" | "mul", a: Term, b: Term, signed: boolean): boolean {
-  const exact = exactBounds(op, boundsOf(a, signed), boundsOf(b, signed));
-  return contains(typeBounds(a.width, signed), exact);
+  const exact = EXACT[op](boundsOf(a, signed), boundsOf(b, signed));
+  return covers(typeBounds(a.width, signed), exact);
 }
 
 /** Whether `a + offset` leaves the signed range: one comparison. */
 function offsetOverflows(a: Term, offset: bigint): Term {
-  const [least, greatest] = typeBounds(a.width, true);
+  const { low: least, high: greatest } = typeBounds(a.width, true);
   return offset >= 0n
     ? slt(constant(greatest - offset, a.width), a)
     : slt(a, constant(least - offset, a.width));
@@ -147,7 +149,7 @@ export function smulo(a: Term, b: Term): Term {
   if (alwaysFits("mul", a, b, true)) return FALSE;
   const factor = b.op === "const" ? toSigned(b.value, b.width) : 0n;
   if (factor <= 0n) return node("smulo", 1, [a, b]);
-  const [least, greatest] = typeBounds(a.width, true);
+  const { low: least, high: greatest } = typeBounds(a.width, true);
   return or(
     slt(a, constant(least / factor, a.width)),
     slt(constant(greatest / factor, a.width), a),

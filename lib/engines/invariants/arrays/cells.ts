@@ -132,7 +132,7 @@ export class Cells {
     this.#claims = [...claims];
     const slopes = updates.flatMap(([, content]) =>
       readsIn([content]).filter(({ width }) => width === content.width)
-        .map((read) => boundsOf(collected(sub(content, read)), true)[1])
+        .map((read) => boundsOf(collected(sub(content, read)), true).high)
     );
     this.#slopes = [...new Set(slopes)].filter((slope) => slope > 1n && slope <= STEEPEST)
       .slice(0, MOST_SLOPES);

@@ -23,10 +23,10 @@ import {
   ult,
   urem,
 } from "../../../term/build.ts";
+import { abs } from "../../../term/integers.ts";
 import { collected, integerFormOf, linearOf, termOf } from "../../../term/linear.ts";
 import type { Term } from "../../../term/term.ts";
 import { pairUp, postOrder, substitution, variablesOf } from "../../../term/walk.ts";
-import { magnitude } from "../quantity.ts";
 import { isSmall, type Lexicon, over } from "../vocabulary.ts";
 
 const MOST_SWEEPS = 6, MOST_ENDS = 3, DEEPEST_NEST = 3;
@@ -157,7 +157,7 @@ export class Sweeps {
     const { factors, offset } = integerFormOf(index);
     const counters = [...factors].filter(([part]) => rates.isCounter(part))
       .map(([counter, factor]) => ({ counter, factor }))
-      .sort((a, b) => Number(magnitude(b.factor) - magnitude(a.factor)));
+      .sort((a, b) => Number(abs(b.factor) - abs(a.factor)));
     // Without a loop to follow, the cell is best the number of a struct, whose field is read.
     const [[row, size] = [], other] = linearOf(index).factors;
     if (counters.length === 0 && row && !other && size! > 1n) return new Map([[row, cell]]);
@@ -168,14 +168,14 @@ export class Sweeps {
     );
     if (counters[0]?.factor < 0n) rest = collected(sub(constant(0n, cell.width), rest));
     for (const { counter, factor } of counters) {
-      const size = constant(magnitude(factor), cell.width);
+      const size = constant(abs(factor), cell.width);
       values.set(counter, resize(udiv(rest, size), counter.width, true));
       rest = urem(rest, size);
     }
     for (const { args: [left, right] } of this.relations[at].filter(({ op }) => op === "eq")) {
       const { factors, offset } = integerFormOf(sub(left, right));
       const [tied, other] = [...factors.keys()].filter((v) => rates.isCounter(v) && !values.has(v));
-      if (!tied || other || magnitude(factors.get(tied)!) !== 1n || factors.size === 1) continue;
+      if (!tied || other || abs(factors.get(tied)!) !== 1n || factors.size === 1) continue;
       const number = (value: bigint): Term => constant(-value * factors.get(tied)!, tied.width);
       const parts = [...factors].filter(([part]) => part !== tied).map(([part, factor]) =>
         mul(resize(values.get(part) ?? part, tied.width, true), number(factor))
@@ -210,7 +210,7 @@ export class Sweeps {
 
   /** Every so many cells, or the same columns of each row. */
   #filterOf(at: number, sweep: Sweep, stride: bigint): Term {
-    const { cell } = this, { index, counter } = sweep, size = magnitude(stride);
+    const { cell } = this, { index, counter } = sweep, size = abs(stride);
     const start = this.#startOf(at, sweep);
     const modulo = (term: Term, size: bigint): Term => urem(term, constant(size, cell.width));
     if (size > 1n) {
@@ -254,7 +254,7 @@ export class Sweeps {
     let start = this.#entryValue(at, index);
     for (let depth = 1; start && moves(start) && depth < DEEPEST_NEST; depth++) {
       // A loop that starts at another's counter, as in a sort, covers cells from there.
-      if (integerFormOf(start).factors.values().every((factor) => magnitude(factor) === 1n)) break;
+      if (integerFormOf(start).factors.values().every((factor) => abs(factor) === 1n)) break;
       at = this.#entryOf(at)![0];
       start = this.#entryValue(at, start);
     }
@@ -272,7 +272,7 @@ export class Sweeps {
       }
       // An overflow check is no end of a loop.
       const extreme = (1n << BigInt(other.width - 1)) - 1n;
-      if (isConstant(other) && magnitude(other.value - extreme) <= 1n) return [];
+      if (isConstant(other) && abs(other.value - extreme) <= 1n) return [];
       const isPast = op !== "eq" && (side === 0) !== rises;
       return plus(resize(core(other), moving.width, true), isPast ? rises ? 1n : -1n : 0n);
     });
@@ -283,8 +283,8 @@ export class Sweeps {
     const { rates } = this.lexicon,
       rises = (rates.stepAt(at, counter) ?? rates.stepOf(counter) ?? 1n) > 0n;
     const compared = this.#limitsOf(at, counter, rises).slice(0, MOST_ENDS);
-    const proved = new Ranges(this.relations[at]).of(counter)?.[rises ? 1 : 0];
-    const isTelling = proved !== undefined && bitLength(magnitude(proved)) < counter.width - 2;
+    const proved = new Ranges(this.relations[at]).of(counter)?.[rises ? "high" : "low"];
+    const isTelling = proved !== undefined && bitLength(abs(proved)) < counter.width - 2;
     return isTelling && compared.every(isConstant)
       ? [...compared, constant(proved, counter.width)]
       : compared;

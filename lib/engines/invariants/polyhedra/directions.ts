@@ -3,7 +3,7 @@
 
 import { termsOf } from "../../../encode/flat.ts";
 import type { Location, Transition } from "../../../encode/system.ts";
-import { gcd } from "../../../solver/linear/expression.ts";
+import { gcd } from "../../../term/integers.ts";
 import { addInto, integerFormOf } from "../../../term/linear.ts";
 import type { Term } from "../../../term/term.ts";
 import { postOrder } from "../../../term/walk.ts";

@@ -1,6 +1,6 @@
 // The linear equations over the rationals that all given points satisfy (Karr, 1976).
 
-import { gcd } from "../../../solver/linear/expression.ts";
+import { gcd } from "../../../term/integers.ts";
 
 /** A factor for each coordinate and then a constant; their total is zero. */
 export type Equation = readonly bigint[];

@@ -3,9 +3,10 @@
 
 import { add, constant, eq } from "../../../term/build.ts";
 import { bitLength } from "../../../term/bits.ts";
+import { abs } from "../../../term/integers.ts";
 import type { Term } from "../../../term/term.ts";
 import { atMost, ceilingOf } from "../bounds.ts";
-import { magnitude, type Quantity, sidesOf, type Sum } from "../quantity.ts";
+import { type Quantity, sidesOf, type Sum } from "../quantity.ts";
 import type { Template } from "./directions.ts";
 import { AffineHull } from "./hull.ts";
 
@@ -34,7 +35,7 @@ export interface Constraint {
 /** The bound on `row` that follows from `unit`, the bounds on `x` and `-x` for each variable. */
 export function impliedLimit(row: Row, unit: (index: number) => bigint): bigint {
   let total = 0n;
-  for (const [factor, at] of row) total += magnitude(factor) * unit(2 * at + Number(factor < 0n));
+  for (const [factor, at] of row) total += abs(factor) * unit(2 * at + Number(factor < 0n));
   return total;
 }
 
@@ -72,7 +73,7 @@ export class Polyhedron {
     const sum = this.#sumOf(row);
     if (bound) return atMost(sum, limit);
     // An equation of integers needs a width at which neither side wraps.
-    const weight = row.reduce((total, [factor]) => total + magnitude(factor), 0n);
+    const weight = row.reduce((total, [factor]) => total + abs(factor), 0n);
     const widest = Math.max(...sum.map(([, { term }]) => term.width));
     const [[, first], [, second] = sum[0]] = sum;
     const isCopy = weight === 2n && limit === 0n && first.signed === second.signed &&

@@ -134,7 +134,7 @@ class Printer {
     const isSigned = "di".includes(conversion),
       isNegative = isSigned ? slt(given, constant(0, bits)) : FALSE;
     const base = BigInt({ o: 8, x: 16, X: 16 }[conversion] ?? 10),
-      [low, high] = boundsOf(given, isSigned);
+      { low, high } = boundsOf(given, isSigned);
     const greatest = -low > high ? -low : high, most = greatest.toString(Number(base)).length;
     const narrow = Math.max(8, greatest.toString(2).length),
       number = (n: bigint): Term => constant(n, narrow);

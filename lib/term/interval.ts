@@ -1,7 +1,50 @@
-// Interval arithmetic on unbounded integers, and its inverses.
+// Interval arithmetic on unbounded integers, and its inverses. Rewriting, the solvers and the
+// engines all bound integers with these.
 
-import { integerSquareRoot } from "../../term/float/evaluate.ts";
-import { type Bounds, hull, max, min } from "./integers.ts";
+import { mask } from "./bits.ts";
+import { floorDivide, integerSquareRoot, max, min } from "./integers.ts";
+
+/** Integers from `low` to `high`, both included. */
+export interface Bounds {
+  readonly low: bigint;
+  readonly high: bigint;
+}
+
+export function only(value: bigint): Bounds {
+  return { low: value, high: value };
+}
+
+const types: Bounds[] = [];
+
+/** Every value of a type; the same object each time. */
+export function typeBounds(width: number, signed: boolean): Bounds {
+  return types[2 * width + Number(signed)] ??= signed
+    ? { low: -mask(width - 1) - 1n, high: mask(width - 1) }
+    : { low: 0n, high: mask(width) };
+}
+
+/** Whether `outer` holds all of `inner`. */
+export function covers(outer: Bounds, inner: Bounds): boolean {
+  return outer.low <= inner.low && inner.high <= outer.high;
+}
+
+/** The smallest bounds around both. */
+export function hull(a: Bounds, b: Bounds): Bounds {
+  return { low: min(a.low, b.low), high: max(a.high, b.high) };
+}
+
+/** The integers in both, if there are any. */
+export function meet(a: Bounds, b: Bounds): Bounds | undefined {
+  const low = max(a.low, b.low), high = min(a.high, b.high);
+  return low <= high ? { low, high } : undefined;
+}
+
+/** Bounds on `a + factor * b`. */
+export function plusMultiple(a: Bounds, b: Bounds, factor: bigint): Bounds {
+  return factor < 0n
+    ? { low: a.low + factor * b.high, high: a.high + factor * b.low }
+    : { low: a.low + factor * b.low, high: a.high + factor * b.high };
+}
 
 /** Bounds on `a + b`. */
 export function sum(a: Bounds, b: Bounds): Bounds {
@@ -44,17 +87,13 @@ export function roots({ low, high }: Bounds): Bounds {
   };
 }
 
-function floorQuotient(a: bigint, positive: bigint): bigint {
-  return a >= 0n ? a / positive : ~(~a / positive);
-}
-
 /** Bounds on the numbers that give one of `products` with one of `factors`, not zero times zero. */
 export function cofactors(products: Bounds, factors: Bounds): Bounds | undefined {
   const ofPositive = ({ low, high }: Bounds, { low: least, high: greatest }: Bounds) => {
     if (greatest <= 0n) return undefined;
     least = max(least, 1n);
-    const from = -floorQuotient(-low, low >= 0n ? greatest : least);
-    const to = floorQuotient(high, high >= 0n ? least : greatest);
+    const from = -floorDivide(-low, low >= 0n ? greatest : least);
+    const to = floorDivide(high, high >= 0n ? least : greatest);
     return from <= to ? { low: from, high: to } : undefined;
   };
   const positive = ofPositive(products, factors);
@@ -66,3 +105,10 @@ export function cofactors(products: Bounds, factors: Bounds): Bounds | undefined
 export function holdsZero({ low, high }: Bounds): boolean {
   return low <= 0n && high >= 0n;
 }
+
+/** The bounds of each operation that may wrap, if it did not. */
+export const EXACT: Readonly<Record<"add" | "sub" | "mul", (a: Bounds, b: Bounds) => Bounds>> = {
+  add: sum,
+  sub: difference,
+  mul: product,
+};
