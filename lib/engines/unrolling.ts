@@ -15,9 +15,6 @@ import { termCount } from "../term/table.ts";
 import type { Assignment, Term } from "../term/term.ts";
 import type { Answer, EngineContext } from "./engine.ts";
 
-/** How much deeper each batch goes than the last, by variant. */
-const GROWTH = [1.35, 2, 1.1, 4];
-
 function failingStep(failures: readonly Term[], model: Assignment): number {
   const value = evaluator(model);
   return failures.findIndex((failure) => value(failure) === 1n);
@@ -47,7 +44,10 @@ export function* unrollTo(
   try {
     while (unroller.depth < limit) {
       const first = unroller.depth, failures: Term[] = [];
-      const last = Math.min(limit, Math.ceil((first + 1) * GROWTH[variant % GROWTH.length]));
+      const last = Math.min(
+        limit,
+        Math.ceil((first + 1) * BMC.growth[variant % BMC.growth.length]),
+      );
       while (unroller.depth < last && unroller.frame.size > 0) {
         failures.push(unroller.step());
         if (termCount() - termsBefore > BMC.mostTerms) return undefined;

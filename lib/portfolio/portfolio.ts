@@ -4,6 +4,7 @@
 import type { System } from "../encode/system.ts";
 import type { EngineChoice } from "../engines/table.ts";
 import { workDone } from "../support/clock.ts";
+import { runUntil, type Task } from "../support/task.ts";
 import { after } from "../support/timer.ts";
 import { pack, unpack } from "../term/pack.ts";
 import { type FromWorker, type News, SharedBoard, type ToWorker } from "./board.ts";
@@ -82,13 +83,18 @@ class WorkerPool {
   }
 }
 
-function isRepeatable({ jobs, seed }: PortfolioOptions): boolean {
+export function isRepeatable({ jobs, seed }: PortfolioOptions): boolean {
   return jobs === 1 && seed !== undefined;
 }
 
 /** The clock, in milliseconds, for all that decides what is searched when. */
 export function clockOf(options: PortfolioOptions): () => number {
   return isRepeatable(options) ? workDone : () => performance.now();
+}
+
+/** Runs `task` on this thread by that clock; `undefined` once the signal of `options` aborts. */
+export function runAlone<T>(task: Task<T>, options: PortfolioOptions): Promise<T | undefined> {
+  return runUntil(task, options.signal, isRepeatable(options));
 }
 
 /** Decides whether a run of `system` fails. A proof has been checked; a trace has yet to be. */

@@ -7,9 +7,6 @@ import { PORTFOLIO } from "../support/tuning.ts";
 import { postOrder } from "../term/walk.ts";
 import type { Seat } from "./lane.ts";
 
-/** On two cores, an early worker takes its core from V8's compiler, and easy programs slow down. */
-const HEAD_START_MILLISECONDS = { small: 250, large: 100, spread: 50 } as const;
-
 function termCountOf({ locations }: System): number {
   return postOrder(locations.flatMap(termsOf)).length;
 }
@@ -20,7 +17,7 @@ function sizeOf(terms: number): "small" | "large" {
 
 /** How many milliseconds the calling thread works alone. */
 export function headStart(system: System, jobs: number): number {
-  return HEAD_START_MILLISECONDS[
+  return PORTFOLIO.headStart[
     jobs < PORTFOLIO.threadsToSpread ? sizeOf(termCountOf(system)) : "spread"
   ];
 }

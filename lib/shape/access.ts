@@ -3,11 +3,12 @@
 import type { Cell, Pointer, Value } from "../evidence/heap/invariant.ts";
 import type { Address } from "../program/memory/address.ts";
 import type { Site } from "../program/steps.ts";
+import { SHAPES } from "../support/tuning.ts";
 import { add, concat, constant, ule } from "../term/build.ts";
 import { Term } from "../term/term.ts";
 import { Cases, clip, insist, overlaps, type State } from "./state.ts";
 import { unfold } from "./unfold.ts";
-import { bitsOf, evaluate, MOST_CASES, moved, numberOf } from "./values.ts";
+import { bitsOf, evaluate, moved, numberOf } from "./values.ts";
 
 /** Bytes of a block. Unless `isExact`, an access is somewhere among them. */
 export interface Place {
@@ -58,7 +59,8 @@ export function locate(
   for (const [depth, { term, scale, count }] of indices.entries()) {
     const most = count === undefined ? Math.floor((end - last - least) / scale) : count - 1;
     // An array of pointers is worth a case for each element.
-    const value = bitsOf(state, term), mayPoint = 8 * least === term.width && most < MOST_CASES;
+    const value = bitsOf(state, term),
+      mayPoint = 8 * least === term.width && most < SHAPES.mostCases;
     const isKnown = value.op === "const" || mayPoint || scale <= 0 || most < 0;
     const low = isKnown ? numberOf(state, term, count) : 0, high = isKnown ? low : most;
     insist(

@@ -9,6 +9,7 @@ import type { MemoryGraph, Node } from "../program/graph.ts";
 import { variableSetBy } from "../program/steps.ts";
 import { COST, spend } from "../support/clock.ts";
 import { sliceOver, type Task } from "../support/task.ts";
+import { SHAPES } from "../support/tuning.ts";
 import { allOf, not } from "../term/build.ts";
 import type { Term } from "../term/term.ts";
 import { variablesOf } from "../term/walk.ts";
@@ -22,12 +23,6 @@ import { Summary } from "./summary.ts";
 import { countFacts, settle } from "./unfold.ts";
 import { bitsOf } from "./values.ts";
 
-/** Where more paths than this meet, their states are summarised as at a loop. */
-const MOST_PATHS = 64;
-/** More blocks than this that can neither be folded nor be named mean that links are ill chosen. */
-const MOST_EXTRA_BLOCKS = 8;
-const MOST_SHAPES = 10_000;
-const MOST_RETRIES = 12;
 const FOLD_COST = 2000 * COST.visit;
 
 const STYLES: readonly Style[] = [
@@ -57,7 +52,7 @@ export class Subject {
     predecessorsIn(order).forEach((predecessors, rank) => {
       const count = predecessors.reduce((sum, node) => sum + (paths[node.rank] ?? 0), 0);
       if (predecessors.some((node) => node.rank >= rank)) this.heads.add(order[rank]);
-      const isCut = this.heads.has(order[rank]) || count > MOST_PATHS;
+      const isCut = this.heads.has(order[rank]) || count > SHAPES.mostPaths;
       if (isCut) this.cuts.push(order[rank]);
       paths[rank] = isCut ? 1 : Math.max(1, count);
     });
@@ -89,7 +84,7 @@ class Attempt {
     const bits = precision.counts ? countBits(graph.layout.pointerBits) : undefined;
     this.#style = { ...STYLES[style], countBits: bits };
     for (const cut of cuts) this.#summaries.set(cut, new Map());
-    this.#waiting = Array.from({ length: MOST_EXTRA_BLOCKS + 1 }, () => new Map());
+    this.#waiting = Array.from({ length: SHAPES.mostExtraBlocks + 1 }, () => new Map());
   }
 
   *run(): Task<HeapProof | Failure> {
@@ -188,15 +183,17 @@ class Attempt {
     if (leaks || !summaries.has(outline.key)) {
       if (state.conditions.length > 0 && !(yield* oracle.model(state.facts))) return undefined;
       if (leaks) return this.#stuck(state, "a leak");
-      if (folded.extra > MOST_EXTRA_BLOCKS) return { is: "irregular", reason: "no list or tree" };
-      if (++this.#size > (this.precision.mostShapes ?? MOST_SHAPES)) {
+      if (folded.extra > SHAPES.mostExtraBlocks) {
+        return { is: "irregular", reason: "no list or tree" };
+      }
+      if (++this.#size > (this.precision.mostShapes ?? SHAPES.mostShapes)) {
         return { is: "large", reason: "too many shapes" };
       }
       summaries.set(outline.key, new Summary(outline));
     }
     const summary = summaries.get(outline.key)!;
     if (!(yield* summary.absorb(outline, oracle))) return undefined;
-    const waiting = this.#waiting[Math.min(folded.extra, MOST_EXTRA_BLOCKS)];
+    const waiting = this.#waiting[Math.min(folded.extra, SHAPES.mostExtraBlocks)];
     waiting.set(cut, (waiting.get(cut) ?? new Set<Summary>()).add(summary));
     return undefined;
   }
@@ -220,7 +217,7 @@ export function* analyse(subject: Subject, precision: Precision): Task<HeapProof
       if (!("is" in result)) return result;
       if (result.is === "irregular" && style + 1 < STYLES.length) {
         subject.style = Math.max(subject.style, style + 1);
-      } else if (!precision.facts || slots.lessons === lessons || ++retries > MOST_RETRIES) {
+      } else if (!precision.facts || slots.lessons === lessons || ++retries > SHAPES.mostRetries) {
         return result;
       }
     } catch (thrown) {

@@ -6,15 +6,13 @@ import type { MemoryGraph } from "../program/graph.ts";
 import { type Address, nullPage } from "../program/memory/address.ts";
 import type { MemoryObject } from "../program/memory/object.ts";
 import type { Site, Step } from "../program/steps.ts";
+import { SHAPES } from "../support/tuning.ts";
 import { constant, ule } from "../term/build.ts";
 import { Term } from "../term/term.ts";
 import { expose, locate, type Place, pointerTo, read, write } from "./access.ts";
 import { blockOf, clip, insist, type State, Stuck } from "./state.ts";
 import { bitsOf, evaluate } from "./values.ts";
 
-/** Contents beyond these sizes count as unknown. */
-const MOST_DATA = 64, MOST_ZEROS = 1024;
-const MOST_ZERO_WORDS = 32;
 const ARITHMETIC: ReadonlySet<string> = new Set(["add", "sub", "mul"]);
 
 function isComputed({ op, args }: Term): boolean {
@@ -23,9 +21,9 @@ function isComputed({ op, args }: Term): boolean {
 
 /** The first few words have cells of their own, as they would if each field had been set. */
 function zeros(start: number, length: number, word: number): Cell[] {
-  const cells: Cell[] = [], end = start + (length > MOST_ZEROS ? 0 : length);
+  const cells: Cell[] = [], end = start + (length > SHAPES.mostZeros ? 0 : length);
   for (let at = start; at < end;) {
-    const bytes = cells.length < MOST_ZERO_WORDS ? Math.min(word, end - at) : end - at;
+    const bytes = cells.length < SHAPES.mostZeroWords ? Math.min(word, end - at) : end - at;
     cells.push({ at, bytes, content: constant(0, 8 * bytes) });
     at += bytes;
   }
@@ -173,7 +171,7 @@ export class Executor {
       state.blocks[earlier] = undefined;
     }
     const index = state.blocks.length;
-    const isKnown = !changes && typeof content !== "string" && content.length <= MOST_DATA;
+    const isKnown = !changes && typeof content !== "string" && content.length <= SHAPES.mostData;
     state.variables.set(variable, { is: "pointer", to: index, offset: 0 });
     const cells = isKnown ? zeros(0, size, this.#bits / 8) : [];
     state.blocks.push(

@@ -4,13 +4,11 @@
 import type { Block, Cell, Claim, Content, Kind, Pointer } from "../evidence/heap/invariant.ts";
 import type { Shape, Target, Value } from "../evidence/heap/invariant.ts";
 import { CLAIMED, DANGLING, SELF } from "../evidence/heap/invariant.ts";
+import { SHAPES } from "../support/tuning.ts";
 import { add, constant } from "../term/build.ts";
 import { Term } from "../term/term.ts";
 import { Forest, type Owner } from "./forest.ts";
 import { blockOf, isLink, type State } from "./state.ts";
-
-/** A larger object, such as a table of lists, does not keep its targets from being folded. */
-const MOST_NAMING_CELLS = 4;
 
 export interface Style {
   /** Of two pointers between neighbours, whether the link is the later field. */
@@ -200,9 +198,10 @@ function rootsOf({ blocks, slots }: State, variables: ReadonlyMap<Term, Value>):
   const objects = [...blocks.keys()].filter((index) =>
     blocks[index]?.object && blocks[index].cells.some(({ content }) => !(content instanceof Term))
   ).sort((a, b) => slots.numberOf(blocks[a]!.object!) - slots.numberOf(blocks[b]!.object!));
-  const held = objects.filter((index) => blocks[index]!.cells.length <= MOST_NAMING_CELLS).flatMap((
-    index,
-  ) => blocks[index]!.cells.flatMap(({ content }) => blockOf(content) ?? []));
+  const held = objects.filter((index) => blocks[index]!.cells.length <= SHAPES.mostNamingCells)
+    .flatMap((
+      index,
+    ) => blocks[index]!.cells.flatMap(({ content }) => blockOf(content) ?? []));
   return [...new Set([...direct, ...objects, ...held])].filter((index) => blocks[index]);
 }
 

@@ -2,6 +2,7 @@
 // drop those that a reachable state refutes.
 
 import type { Task } from "../support/task.ts";
+import { SHAPES } from "../support/tuning.ts";
 import { toSigned } from "../term/bits.ts";
 import * as terms from "../term/build.ts";
 import { allOf, constant, eq, FALSE, ne, not, resize, TRUE } from "../term/build.ts";
@@ -10,9 +11,6 @@ import type { Assignment, Term } from "../term/term.ts";
 import { pairUp, substitution } from "../term/walk.ts";
 import type { Oracle } from "./oracle.ts";
 import type { Family, Slots } from "./slots.ts";
-
-const MOST_INSTANCES = 64;
-const MOST_COUNTS = 5, MOST_COUNTERS = 6;
 
 /** A number of a shape: a symbol, or a constant that the shape keeps. */
 export interface Dimension {
@@ -83,7 +81,7 @@ export function chainsFor(slots: Slots, subjects: Dimension[], others: Dimension
       const kin = kinOf(slots.familyOf(slots.slotOf(parameter)!), parameter.width);
       choices = choices.flatMap((chosen) =>
         kin.filter((one) => !chosen.includes(one)).map((one) => [...chosen, one])
-      ).slice(0, MOST_INSTANCES);
+      ).slice(0, SHAPES.mostInstances);
     }
     for (const chosen of choices.filter((chosen) => chosen.some((one) => done.has(one)))) {
       const instance = substitution(pairUp(parameters, chosen))(formula);
@@ -102,14 +100,14 @@ export function countGuesses(
 ): { chains: Chain[]; sums: Sum[] } {
   const counters = dimensions.filter(({ term, slot }) =>
     term.op !== "const" && slots.familyOf(slot).isTested
-  ).slice(0, MOST_COUNTERS).map(({ term }) => term);
+  ).slice(0, SHAPES.mostCounters).map(({ term }) => term);
   const limits = [...slots.counters.keys()].flatMap((slot) => limitsOf(slots.familyOf(slot)));
   const chains = counts.length === 0 ? [] : boundsOn(
     counts.reduce((sum, count) => terms.add(sum, count), constant(singles, counts[0].width)),
     limits.filter((limit) => limit > 1n).flatMap((limit) => [limit, limit + 1n]),
     "ult",
   ).slice(0, 1);
-  const all = [...counters, ...counts.slice(0, MOST_COUNTS)], sums: Sum[] = [];
+  const all = [...counters, ...counts.slice(0, SHAPES.mostCounts)], sums: Sum[] = [];
   let rows: number[][] = [[]];
   for (const [at] of all.entries()) {
     rows = rows.flatMap((row) => {

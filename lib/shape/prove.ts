@@ -6,13 +6,9 @@ import type { HeapTheorem } from "../evidence/heap/invariant.ts";
 import type { MemoryGraph } from "../program/graph.ts";
 import { now } from "../support/clock.ts";
 import { runSlice, sliceOver, type Task } from "../support/task.ts";
+import { SHAPES } from "../support/tuning.ts";
 import { analyse, Subject } from "./analysis.ts";
 import type { Precision } from "./outline.ts";
-
-/** Each precision gets this many times the time of the next, which starts after a delay. */
-const PREFERENCE = 4;
-const DELAY_MILLISECONDS = 400;
-const SLICE_MILLISECONDS = 20;
 
 const PRECISIONS: readonly Precision[] = [
   { blursEnds: "everywhere" },
@@ -47,9 +43,9 @@ export function* proveByShapes(
     spent: 0,
   }));
   while (running.length > 0) {
-    const costs = running.map(({ spent }, at) => (spent + DELAY_MILLISECONDS) * PREFERENCE ** at);
+    const costs = running.map(({ spent }, at) => (spent + SHAPES.delay) * SHAPES.preference ** at);
     const at = costs.indexOf(Math.min(...costs)), start = now();
-    const step = runSlice(running[at].task, SLICE_MILLISECONDS);
+    const step = runSlice(running[at].task, SHAPES.slice);
     running[at].spent += now() - start;
     if (step.done && step.value) return step.value;
     if (step.done) running.splice(at, 1);

@@ -4,13 +4,10 @@
 
 import type { Block } from "../evidence/heap/invariant.ts";
 import type { MemoryObject } from "../program/memory/object.ts";
+import { SHAPES } from "../support/tuning.ts";
 import { variable } from "../term/build.ts";
 import type { Term } from "../term/term.ts";
 import { postOrder, substitution, variablesOf } from "../term/walk.ts";
-
-/** A slot that takes more constants than this is a number rather than a mode. */
-const MOST_CONSTANTS = 12;
-const MOST_PARAMETERS = 3;
 
 /** A condition of the program, with each symbol replaced by one that stands for its slot. */
 export interface Template {
@@ -102,7 +99,7 @@ export class Slots {
     if (value.op !== "const") return false;
     if (value.value === 0n && this.pointers.has(slot)) return true;
     // A word of first zeros may be wider than the counter in it.
-    const most = this.counters.get(slot) === value.width ? counterValues : MOST_CONSTANTS;
+    const most = this.counters.get(slot) === value.width ? counterValues : SHAPES.mostConstants;
     if (!this.#constants.has(slot)) this.#constants.set(slot, new Set());
     const seen = this.#constants.get(slot)!;
     if (most === 0 || seen.size > most) return false;
@@ -148,7 +145,9 @@ export class Slots {
 
   noteTemplate(condition: Term): void {
     const symbols = variablesOf([condition]);
-    if (symbols.length > MOST_PARAMETERS || !symbols.every((one) => this.#slots.has(one))) return;
+    if (symbols.length > SHAPES.mostParameters || !symbols.every((one) => this.#slots.has(one))) {
+      return;
+    }
     const parameters = symbols.map((symbol, i) =>
       this.symbol(this.#slots.get(symbol)!, `any${i}`, symbol.width, symbol.indexWidth)
     );

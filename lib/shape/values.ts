@@ -3,14 +3,13 @@
 
 import { DANGLING, type Value } from "../evidence/heap/invariant.ts";
 import { nullPage } from "../program/memory/address.ts";
+import { SHAPES } from "../support/tuning.ts";
 import { toSigned } from "../term/bits.ts";
 import { bool, constant, eq, FALSE, rebuild } from "../term/build.ts";
 import { Term } from "../term/term.ts";
 import { postOrder } from "../term/walk.ts";
 import { type State, Stuck } from "./state.ts";
 
-/** An index that is not known is tried at each value up to this. */
-export const MOST_CASES = 32;
 const OPAQUE_SLOT = "address";
 
 const orders = new WeakMap<Term, readonly Term[]>();
@@ -80,11 +79,11 @@ export function bitsOf(state: State, term: Term): Term {
 }
 
 /** The value of an index, with a case for each if there are few. */
-export function numberOf(state: State, term: Term, most: number = MOST_CASES): number {
+export function numberOf(state: State, term: Term, most: number = SHAPES.mostCases): number {
   const value = evaluate(state, term);
   if (value instanceof Term) {
     if (value.op === "const") return Number(toSigned(value.value, value.width));
-    for (let number = 0; number <= Math.min(most, MOST_CASES); number++) {
+    for (let number = 0; number <= Math.min(most, SHAPES.mostCases); number++) {
       if (!state.decide(eq(value, constant(number, value.width)))) continue;
       state.fixed = new Map(state.fixed).set(value, constant(number, value.width));
       return number;

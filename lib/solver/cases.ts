@@ -3,14 +3,12 @@
 // lemma for the next.
 
 import { firstOf, sliceOver, type Task } from "../support/task.ts";
+import { SOLVER } from "../support/tuning.ts";
 import { not, TRUE } from "../term/build.ts";
 import type { Term } from "../term/term.ts";
 import { conjuncts, disjuncts } from "../term/walk.ts";
 import type { Decision } from "./decision.ts";
 import { Prover } from "./prover.ts";
-
-/** The whole gets this long to itself, which is enough for most. */
-const FIRST_TURN_MILLISECONDS = 200;
 
 function* oneByOne(formulas: readonly Term[], cases: readonly Term[]): Task<Decision> {
   const prover = new Prover(), given = formulas.slice(0, -1);
@@ -32,5 +30,5 @@ function* oneByOne(formulas: readonly Term[], cases: readonly Term[]): Task<Deci
 export function* checkCases(prover: Prover, formulas: readonly Term[]): Task<Decision> {
   const cases = disjuncts(formulas.at(-1) ?? TRUE), whole = prover.check(formulas);
   if (cases.length < 2) return yield* whole;
-  return (yield* firstOf([whole, oneByOne(formulas, cases)], FIRST_TURN_MILLISECONDS))!;
+  return (yield* firstOf([whole, oneByOne(formulas, cases)], SOLVER.wholeTurn))!;
 }

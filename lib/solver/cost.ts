@@ -1,10 +1,8 @@
 // Which operations are hard as circuits, and what a formula is made of.
 
+import { SOLVER } from "../support/tuning.ts";
 import { isFloatOp } from "../term/evaluate.ts";
 import type { Op, Term } from "../term/term.ts";
-
-/** Up to this width a multiplier or divider is small enough to build at once. */
-const NARROW = 8;
 
 const QUADRATIC: ReadonlySet<Op> = new Set([
   "mul",
@@ -19,7 +17,7 @@ const ROUNDING: ReadonlySet<Op> = new Set(["fadd", "fsub", "fmul", "fdiv", "frem
 
 /** A wide product or quotient of two unknowns. */
 export function isNonlinear({ op, args }: Term): boolean {
-  return QUADRATIC.has(op) && args[0].width > NARROW && args[1].op !== "const";
+  return QUADRATIC.has(op) && args[0].width > SOLVER.narrow && args[1].op !== "const";
 }
 
 /** An operation whose circuit is best left unbuilt until it matters. */
@@ -37,14 +35,12 @@ export interface Makeup {
   readonly arithmetic: boolean;
 }
 
-const SMALL = 1500;
-
 export function makeupOf(formulas: readonly Term[]): Makeup {
   let singleBits = 0, sums = 0;
   // Breadth first: the top of a long unrolling is all connectives in one direction.
   const found = new Set(formulas);
   for (const { args } of found) {
-    if (found.size > SMALL) break;
+    if (found.size > SOLVER.smallTerms) break;
     for (const arg of args) found.add(arg);
   }
   const terms = [...found];
@@ -53,7 +49,7 @@ export function makeupOf(formulas: readonly Term[]): Makeup {
     if (op === "add" || op === "sub" || op === "slt" || op === "ult" || QUADRATIC.has(op)) sums++;
   }
   return {
-    small: found.size <= SMALL,
+    small: found.size <= SOLVER.smallTerms,
     floats: terms.some(({ op }) => isFloatOp(op)),
     nonlinear: terms.some(isNonlinear),
     arithmetic: sums > 0 && singleBits <= 8 + sums,

@@ -1,6 +1,7 @@
 // Decides one formula, with word-level reasoning first.
 
 import { sliceOver, type Task } from "../support/task.ts";
+import { SOLVER } from "../support/tuning.ts";
 import { TRUE } from "../term/build.ts";
 import type { Assignment, Term } from "../term/term.ts";
 import { conjuncts, disjuncts } from "../term/walk.ts";
@@ -9,9 +10,6 @@ import { checkCases } from "./cases.ts";
 import { makeupOf } from "./cost.ts";
 import { Prover } from "./prover.ts";
 import { Ranges } from "./ranges.ts";
-
-/** More cases than this are lemmas over bits, which one SAT query settles fastest. */
-const MOST_CASES = 16;
 
 /** The conjunction of `formulas`, with the others simplified under the equations among them. */
 function byAlgebra(formulas: readonly Term[]): Term[] {
@@ -28,7 +26,7 @@ export function* decide(formula: Term): Task<Assignment | undefined> {
   try {
     const { small, arithmetic, nonlinear, floats } = makeupOf([formula]);
     const given = parts.slice(0, -1), cases = disjuncts(parts.at(-1) ?? TRUE);
-    if (!nonlinear && !(small && (floats || (arithmetic && cases.length <= MOST_CASES)))) {
+    if (!nonlinear && !(small && (floats || (arithmetic && cases.length <= SOLVER.mostCases)))) {
       for (const part of parts) prover.hint(part);
       return (yield* checkCases(prover, parts)).model;
     }

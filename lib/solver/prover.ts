@@ -2,6 +2,7 @@
 // that won last goes first, so a series settles on the right one.
 
 import { firstOf, type Task } from "../support/task.ts";
+import { SOLVER } from "../support/tuning.ts";
 import { allOf, FALSE, TRUE } from "../term/build.ts";
 import type { Term } from "../term/term.ts";
 import { type Makeup, makeupOf } from "./cost.ts";
@@ -12,12 +13,6 @@ import { Ranges } from "./ranges.ts";
 import { Solver } from "./solver.ts";
 
 type Method = "linear" | "intervals" | "bits";
-
-const FIRST_TURN_MILLISECONDS = 12;
-/** Building float circuits takes about this long, so intervals get as much before it starts. */
-const FLOAT_TURN_MILLISECONDS = 300;
-/** Atoms of past queries slow every later one; past this many, starting afresh is cheaper. */
-const MOST_ATOMS = 600;
 
 export class Prover {
   #linear: LinearSolver | undefined;
@@ -47,7 +42,7 @@ export class Prover {
     const isCostlyToBlast = makeup.floats && methods[0] === "intervals";
     return (yield* firstOf(
       attempts,
-      isCostlyToBlast ? FLOAT_TURN_MILLISECONDS : FIRST_TURN_MILLISECONDS,
+      isCostlyToBlast ? SOLVER.floatTurn : SOLVER.firstTurn,
     ))!;
   }
 
@@ -69,7 +64,7 @@ export class Prover {
   }
 
   #byArithmetic(formulas: readonly Term[]): Task<Decision | undefined> {
-    if (!this.#linear || this.#linear.size > MOST_ATOMS) {
+    if (!this.#linear || this.#linear.size > SOLVER.mostAtoms) {
       this.#linear = new LinearSolver(this.ranges);
     }
     return this.#linear.check(formulas);

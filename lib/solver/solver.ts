@@ -10,14 +10,12 @@ import { Cnf } from "../circuit/cnf.ts";
 import type { SatLiteral, SatSolver } from "../sat/sat.ts";
 import { createSolver } from "../sat/staged.ts";
 import { sliceOver, type Task } from "../support/task.ts";
+import { SOLVER } from "../support/tuning.ts";
 import { eq, implies, readThrough, rebuild, TRUE, variable } from "../term/build.ts";
 import { evaluator } from "../term/evaluate.ts";
 import type { Assignment, Term, Value } from "../term/term.ts";
 import { pairUp } from "../term/walk.ts";
 import { isExpensive } from "./cost.ts";
-
-/** How many writes one refinement of a read looks through. */
-const WRITES_AT_ONCE = 48;
 
 export class Solver {
   readonly #aig: Aig = new Aig();
@@ -111,7 +109,7 @@ export class Solver {
   #refine(term: Term, bits: Bits): void {
     this.#abstracted.delete(term);
     const exact = term.op === "select"
-      ? this.#blaster.bits(readThrough(term, WRITES_AT_ONCE))
+      ? this.#blaster.bits(readThrough(term, SOLVER.writesAtOnce))
       : this.#blastOperation(term);
     bits.forEach((bit, at) => {
       const [a, b] = [this.#cnf.literal(bit), this.#cnf.literal(exact[at])];

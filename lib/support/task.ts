@@ -1,7 +1,7 @@
 // Long computations are generators that pause when their time slice ends. One thread can then
 // interleave several engines, notice a timeout, and drop a computation at any pause.
 
-import { COST, now, spend } from "./clock.ts";
+import { COST, now, spend, withClock } from "./clock.ts";
 
 /** A computation that yields whenever {@linkcode sliceOver} holds, and ends with a `T`. */
 export type Task<T> = Generator<void, T, void>;
@@ -103,11 +103,18 @@ export function nextTurn(): Promise<void> {
   });
 }
 
-/** Runs `task` on this thread, keeping the event loop alive; `undefined` once `signal` aborts. */
-export async function runUntil<T>(task: Task<T>, signal?: AbortSignal): Promise<T | undefined> {
+/**
+ * Runs `task` on this thread, keeping the event loop alive; `undefined` once `signal` aborts. If
+ * `counted` holds, its clock is the counted work.
+ */
+export async function runUntil<T>(
+  task: Task<T>,
+  signal?: AbortSignal,
+  counted: boolean = false,
+): Promise<T | undefined> {
   try {
     while (!signal?.aborted) {
-      const step = runSlice(task, 100);
+      const step = withClock(counted, () => runSlice(task, 100));
       if (step.done) return step.value;
       await nextTurn();
     }

@@ -15,6 +15,8 @@ export const PORTFOLIO = {
   patiencePart: 0.5, // and this part of the engine's time until its last progress
   leastPart: 0.25, // no share fades below this part of itself
   checkingShare: 100, // the share of an engine whose proof is being checked
+  // Ms before workers start. On two cores, an early one takes its core from V8's compiler.
+  headStart: { small: 250, large: 100, spread: 50 },
 };
 
 /** Ending engines to stay within the memory limit. */
@@ -29,6 +31,7 @@ export const MEMORY = {
 export const BMC = {
   mostTerms: 4_000_000, // about half a gigabyte; terms are not freed during a job
   shortening: 25, // ms for making a trace shorter
+  growth: [1.35, 2, 1.1, 4], // how much deeper each batch goes, by variant
 };
 
 /** k-induction. */
@@ -131,6 +134,7 @@ export const SIMULATION = {
   samplePatience: 200, // runs without a new state that end sampling
   shrinking: 20_000, // steps and inputs that simplifying a trace may spend
   shrinkingTerms: 500, // a step counts once more for each this many terms
+  zeroRates: [1 / 2, 1 / 2, 1 / 4, 1 / 8, 1 / 32, 1 / 1024, 0, 3 / 4, 15 / 16], // one for each run
 };
 
 /** Runs that are guided by coverage. */
@@ -200,4 +204,253 @@ export const INFERENCE = {
   pruning: 40, // work for dropping the facts that a proof does not need
   factsForBoard: 60, // of each location, tried for the other engines
   mostOnBoard: 400, // more relations than this slow the other engines
+  samplingWork: 20, // after which no round of sampling starts
+  enoughStates: 24, // at each location, to end sampling sooner
+  samplingRounds: 3, // each twice as long
+  firstSteps: 16, // that the solver finds to contradict the samples
+  stepsAfterFirst: 24, // that are run from each of those
+  stepsAhead: 6, // of a counterexample; each may save a query
+  joining: [1, 1, 1, 2, 2, 3], // contradicted facts that join a query in each round
+  joiningLater: 6, // and in all later rounds
+  mostGiven: 8, // known facts that a query has from the start
+  largestGiven: 60, // terms in those
+  mostGoals: 32, // open checks to focus on; each costs a walk over its step
+};
+
+/** Turns of the methods above the portfolio. */
+export const INQUIRY = {
+  leastTurn: 250, // ms for the engines before the model grows or shapes have a turn
+  highestCapacity: 16, // the last level of room for heap and threads
+  lastSearch: 10_000, // ms of looking for bugs once there can be no proof
+  abstraction: 3000, // ms, at least, for a proof of any number of threads
+  firstGroup: 1000, // ms for all checks together, before they are split up
+  coveragePatience: 10_000, // ms without news that end the search for lines
+  firstCoverage: 1000, // ms for the first question about lines
+  followedSteps: 2000, // of a run that reaches a new line
+  furtherSteps: 50, // random ones after those
+  vacuityPart: 0.05, // of the time so far, for vacuity when nobody asked
+  leastVacuity: 150, // ms for it
+};
+
+/** Closed forms of loops. */
+export const ACCELERATION = {
+  mostRegions: 48, // at one location; counting loops need no more
+  mostConditions: 64, // on one path
+  firstAttempt: 100, // ms for a question, at first
+  longestPeriod: 32, // moves in one round
+  leastRounds: 4n, // fewer may be part of a longer pattern
+  mostSteps: 400, // of a run that is followed
+  mostMovingTerms: 1500, // bounds the work on one cycle, and the recursion over its terms
+  sideQuestion: 30, // ms for a question that only improves a description
+  mostCoefficients: 4, // of a polynomial in the round
+};
+
+/** What is guessed about numbers. The number of guesses grows as a power of these. */
+export const GUESSES = {
+  largestTerm: 60, // nodes; a larger one is too particular
+  mostPredicates: 60, // of the program, at one location
+  mostExpressions: 6, // likewise
+  mostElementValues: 6, // constants that arrays are taken to hold
+  mostPeriods: 2, // divisors of the program that are tried
+  fewVariables: 14, // more are ranked by their uses
+  mostVariables: 40, // of which the rest are dropped
+  // The quantities that each kind can bear.
+  mostFor: { equations: 100, pairs: 14, triples: 8, guardedPairs: 8, guarded: 30, table: 3 },
+  mostGuards: 14, // conditions under which a fact may hold
+  mostCases: 8n, // values of a variable that each become a guard
+  narrowestVariable: 8, // an equation of fewer bits is a congruence
+  largestDenominator: 45n, // that is cleared from an equation
+  largestFactor: 256n, // beyond it, an equation is a line through too few states
+  mostProducts: 60, // in polynomial equations
+  productsForResult: 15, // in one for the result of a function
+  mostUnsampled: 4, // quantities for polynomials where there are no samples
+  highestDegree: 6, // of those
+  trustedBits: 14, // low bits of an equation that chance does not spoil
+  largestCoefficient: 60n, // of a polynomial
+  mostRaises: 10, // of a bound; more means that it does not converge
+  spareBits: 10, // below its type's limit, for a bound on a magnitude
+  mostRates: 4, // constants that are tried as what a round adds
+  largestModulus: 1n << 16n, // of a congruence
+  mostRows: 64, // of a list of all states
+};
+
+/** Proofs try the cheapest facts first. */
+export const PRICE = {
+  claim: -2, // the program's own condition on a cell; samples say little of cells
+  demand: 1, // what a check needs
+  assumption: 2, // what the program assumes
+  equation: 3, // about a cell
+  ordering: 4, // about a cell
+  magnitude: 4, // a bound that is only a power of two
+  guard: 6, // added for a condition on a fact
+  unwanted: 12, // added for a fact that no open check depends on
+};
+
+/** Template polyhedra. */
+export const POLYHEDRA = {
+  mostVariables: 40, // that get bounds
+  mostForDifferences: 12, // whose differences get bounds
+  mostForSums: 7, // whose sums do, which doubles the work and seldom matters
+  fewLocations: 6, // a larger system gets no such sums
+  mostComparedSums: 12, // taken from the program's comparisons
+  longestSum: 4, // of those
+  mostCounters: 2, // that are mixed into a sum to keep it steady
+  mostRaises: 14, // of a bound, before it is dropped
+  mostIncreases: 5, // of those, along a loop
+};
+
+/** What is guessed about the elements of arrays. */
+export const CELLS = {
+  mostRanges: 20, // of indices
+  mostClaims: 40, // that checks make of a cell
+  mostPredicates: 40, // of the program, about a cell
+  mostWrites: 8, // that a read looks through
+  mostAtHand: 5, // other cells that one is compared with
+  loopsBack: 2, // through which a claim is carried
+  steepest: 1n << 16n, // slope of a value in its index
+  mostSlopes: 2, // that are tried
+  mostDemands: 12, // conditions that later checks put on a location
+  largestCondition: 20, // nodes in one
+  mostStates: 24, // samples for one range
+  statesForPolynomials: 30, // the same, for a polynomial in the index
+  mostVariables: 6, // that a cell is related to
+  mostFlags: 3, // that a fact may depend on
+  mostSlots: 32, // variables that stand for the elements of a short array
+  mostCounters: 4, // that may index those
+  mostSweeps: 6, // of loops over arrays
+  mostEnds: 3, // of one
+  deepestNest: 3, // of loops that make up an index
+  longestStride: 16n, // a longer one is a row, visited by an inner loop
+  mostFixedEnds: 12, // constant places of a string's zero
+  mostSeries: 2, // sums over arrays
+  summedIndices: 2, // up to which each is taken
+  summedEnds: 2, // likewise
+  mostSummed: 3000n, // elements, for the samples of one location
+};
+
+/** Deciding formulas over words. */
+export const SOLVER = {
+  firstTurn: 12, // ms of each method in a race
+  floatTurn: 300, // ms for intervals first; building float circuits takes as long
+  mostAtoms: 600, // of past queries, before starting afresh is cheaper
+  wholeTurn: 200, // ms for a formula before it is split into cases
+  mostCases: 16, // more are lemmas over bits, which one SAT query settles fastest
+  narrow: 8, // the widest multiplier or divider that is built at once
+  smallTerms: 1500, // the most terms of a small formula
+  writesAtOnce: 48, // that one refinement of a read looks through
+  mostPaths: 256, // that normal forms examine for one equality
+  mostDivisions: 600, // of one polynomial by those that are zero
+  mostMonomials: 400, // past these, a term stays an atom
+};
+
+/** Linear arithmetic. */
+export const LINEAR = {
+  greedyPivots: 30, // in one check, before Bland's rule, which cannot cycle
+  mostSplits: 60, // for integers, before a query gives up
+  mostPinnings: 3, // of the factors of products to their values
+  pieceSplits: 10, // before a piece counts without an integer point
+  fewValues: 4n, // an unknown with no more is split by itself
+  near: 2n, // factors this close are likely one counter, before and after a step
+  writesAtOnce: 16, // that a read looks through
+};
+
+/** Branch and prune on intervals. */
+export const PRUNING = {
+  eagerBoxes: 8, // in which points are tried; later, in every fourth
+  boxesBeforeCompiling: 48, // the formula
+  patience: { linear: 64, nonlinear: 2048, floats: 32768 }, // boxes until the first review
+  leastProgress: 2 ** -8, // the part of what is left that must go between two reviews
+  conditionsARound: 6, // of which one split goes to a number instead
+  headStart: 4, // splits for a number that the newest unmet constraint reads
+  mostPoints: 2 ** 16, // of a box that is tried point by point
+  mostRows: 2 ** 8, // of it; each costs a call of compiled code
+  sweeps: 6, // since `x < y && y < x` shrinks ranges by one in each
+  nesting: 6, // of conditions that are tried within the cases of others
+  writes: 8, // that a read looks through
+  longestForm: 500, // merging unknowns costs feedback loops their stability
+  mostRelations: 8, // that are tried on other forms
+  longestRelation: 16, // unknowns in one
+  hoisting: 1_000_000, // terms times batches of bounds
+};
+
+/** Shape analysis. */
+export const SHAPES = {
+  firstTurns: [500, 3000], // ms; each later one is half the time so far
+  turnSlice: 100, // ms between two looks at the timeout
+  preference: 4, // each precision has this many times the time of the next
+  delay: 400, // ms before the next starts
+  slice: 20, // ms of one precision
+  mostPaths: 64, // that meet before they are summarised as at a loop
+  mostExtraBlocks: 8, // neither folded nor named; more mean ill-chosen links
+  mostShapes: 10_000, // in all
+  mostRetries: 12, // with what a failure has taught
+  mostData: 64, // of an initialiser that is kept
+  mostZeros: 1024, // of a fill that is kept
+  mostZeroWords: 32, // of those, that get a cell each
+  mostNamingCells: 4, // a larger object does not keep its targets from being folded
+  mostCases: 32, // values at which an unknown index is tried
+  mostConstants: 12, // a slot with more is a number rather than a mode
+  mostParameters: 3, // of a condition that becomes a guess
+  mostInstances: 64, // of one such condition
+  mostCounts: 5, // lengths that are related
+  mostCounters: 6, // variables that they are related to
+};
+
+/** Ranking functions and hangs. */
+export const TERMINATION = {
+  firstPatience: 400, // ms for each question in the first turn
+  patienceGrowth: 2.5, // with each turn
+  manyBlocks: 40, // a larger loop is mostly control, where a lasso is likelier
+  shareOfLassos: { large: 4, small: 0.6 }, // by that size
+  // The quantities that each kind can bear.
+  mostFor: { comparisons: 40, pairs: 10, triples: 5, tests: 16, phases: 48 },
+  largestComparison: 30, // nodes of one that gives a measure
+  modestBits: 30, // a loop seldom counts up to a larger constant
+  factors: [2n, 3n, 4n], // in weighted sums
+  longestRanking: 5, // measures in dictionary order
+  localGuesses: 24, // for a loop by itself
+  bounding: 20, // ms for a bound on its rounds
+  firstSamples: 8, // rounds after a stem that become samples; then ever fewer
+  blindGuesses: 4, // that are tried against doubtful samples
+  // Unrolling proves a limit on the rounds only if it is close; others may as well be generous.
+  limits: [8, 20, 36, 70, 300, 2 ** 12, 2 ** 17, 2 ** 22, 2 ** 27],
+  longRun: 1100, // steps before a run is a candidate for a hang
+  mostCells: 300, // a larger array is arbitrary in a recurrent set
+  comparedCells: 16, // a lasso compares all cells of an array up to this size
+  restoredCells: 2, // of a larger one, that a cycle may change and change back
+};
+
+/** Cleaning the graph. */
+export const SIMPLIFYING = {
+  mostRounds: 3, // of all passes
+  worthwhile: 0.9, // another follows one that leaves at most this part of the nodes
+  large: 100_000, // a graph with more steps gets one round
+  peeledDepth: 2, // levels of nested short loops that are straightened
+  peeledRounds: 8, // of a short loop
+  peeledSteps: 600, // that one loop may add
+  peeledStepsInAll: 6000, // and all together
+  mostNodesToPeel: 2000, // in a larger graph it does not pay
+  mostPremises: 12, // variables in a value that is written in place of its temporary
+  mostCopied: 12_000, // nodes and steps, to turn a scheduler's variables into control
+  quantifierDepth: 3, // levels of short loops that are straightened for quantifiers
+  unwoundRounds: 130, // past these, an invariant is the better hope
+  unwoundSteps: 40_000, // likewise
+  leastSymbols: 50, // of a program that gets a coarse model first
+  leastSize: 2000, // its instructions after inlining
+  smallFunction: 120, // instructions; it stays in that model, since it may end a run
+};
+
+/** Running a program before its memory is lowered. Work is in steps. */
+export const EXECUTION = {
+  leastWork: 100_000, // that symbolic execution is always allowed
+  workPerBlock: 20_000, // added by each live block
+  mostWork: 30_000_000, // in all
+  mostForks: 64, // of all paths, beside those on whether an allocation fails
+  largestResidue: 20_000, // a larger tree is no easier than the program
+  leastToTest: 800, // steps on memory of a program that is tested first
+  testingPerStep: 200, // work for each of those
+  mostTesting: 2_000_000, // in all
+  mostInputs: 1000, // of one test
+  longestStretch: 20_000, // of it without an input
+  firstRestart: 10_000, // of the tests; then ever more rarely
 };

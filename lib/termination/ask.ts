@@ -6,8 +6,8 @@ import { LocalBoard } from "../engines/engine.ts";
 import { checkProof } from "../evidence/proof.ts";
 import { type Counterexample, replay, type Replayed } from "../evidence/replay.ts";
 import type { Theorem } from "../evidence/theorem.ts";
-import { type PortfolioOptions, runPortfolio } from "../portfolio/portfolio.ts";
-import { runUntil, type Task, within } from "../support/task.ts";
+import { type PortfolioOptions, runAlone, runPortfolio } from "../portfolio/portfolio.ts";
+import { type Task, within } from "../support/task.ts";
 import type { Monitored } from "./monitors.ts";
 
 export interface Proved {
@@ -54,7 +54,7 @@ export async function ask(
   const reply = await prove(monitored, options), { program } = monitored;
   if (reply.verdict !== "unsafe") return reply;
   const { verdict, engine, system, trace } = reply;
-  const replayed = await runUntil(replay(program, system, trace), options.signal);
+  const replayed = await runAlone(replay(program, system, trace), options);
   if (!replayed) return { verdict: "unknown" };
   return { verdict, engine, evidence: { program, system, trace, check: replayed.check }, replayed };
 }
@@ -62,17 +62,17 @@ export async function ask(
 /** Tries to prove the checks of a summary program with what its recursive calls can return. */
 export async function askWithRecalls(
   monitored: Monitored,
-  { milliseconds = Infinity, signal }: PortfolioOptions,
+  options: PortfolioOptions,
 ): Promise<Proved | undefined> {
   const { summaries } = await import("../engines/invariants/invariants.ts");
   const summary = systemOf(monitored), system = { ...summary, summary }, { program } = monitored;
   function* infer(): Task<Proved | undefined> {
     const context = { system, board: new LocalBoard(system), variant: 0 };
-    const answer = yield* within(milliseconds, summaries(context));
+    const answer = yield* within(options.milliseconds ?? Infinity, summaries(context));
     if (answer?.verdict !== "safe") return undefined;
     yield* checkProof(system, answer.proof);
     const theorem = { program: { ...program, summary: program }, system, proof: answer.proof };
     return { verdict: "safe", engine: "summaries", theorem };
   }
-  return await runUntil(infer(), signal);
+  return await runAlone(infer(), options);
 }

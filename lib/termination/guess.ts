@@ -2,11 +2,10 @@
 // in the dictionary order; the samples in which it falls are then settled, and the rest go to the
 // next. Taking any such measure loses no solution (Alias et al., 2010), so greed is complete.
 
+import { TERMINATION } from "../support/tuning.ts";
 import { evaluator } from "../term/evaluate.ts";
 import type { Assignment, Term, Value } from "../term/term.ts";
 import { type Measure, type Ranking, valueOfSum } from "./measures.ts";
-
-const LONGEST = 5;
 
 /** The states at the start and at the end of a round. */
 interface Sample {
@@ -45,7 +44,7 @@ function greedy(measures: readonly Measure[], samples: readonly Sample[]): Ranki
       if (level.length < rest.length) [best, rest] = [measure, level];
       if (rest.length === 0) break;
     }
-    if (!best || ranking.push(best) > LONGEST) return undefined;
+    if (!best || ranking.push(best) > TERMINATION.longestRanking) return undefined;
     open = rest;
   }
   for (const measure of ranking) {

@@ -1,17 +1,15 @@
 // Where nothing simple goes down, runs may still be short. Then a counter of rounds is the ranking.
 
 import { clockOf, type PortfolioOptions } from "../portfolio/portfolio.ts";
+import { TERMINATION } from "../support/tuning.ts";
 import { constant } from "../term/build.ts";
 import { prove } from "./ask.ts";
 import type { Argument } from "./local.ts";
 import { type Subject, withLimit } from "./monitors.ts";
 
-/** Unrolling proves a limit only if it is close; beyond its reach, a limit may as well be generous. */
-const LIMITS = [8, 20, 36, 70, 300, 2 ** 12, 2 ** 17, 2 ** 22, 2 ** 27];
-
 /** Tries limits on the rounds of one loop or, if `inAll` holds, of its whole program. */
 export class Limiter {
-  #limits: number[] = LIMITS;
+  #limits: number[] = TERMINATION.limits;
 
   constructor(readonly subject: Subject, readonly inAll: boolean) {}
 

@@ -6,6 +6,7 @@ import { checkProof } from "../evidence/proof.ts";
 import type { Theorem } from "../evidence/theorem.ts";
 import { Prover } from "../solver/prover.ts";
 import { sliceOver, type Task, within } from "../support/task.ts";
+import { TERMINATION } from "../support/tuning.ts";
 import { and, constant, FALSE, not, slt, TRUE } from "../term/build.ts";
 import { evaluator } from "../term/evaluate.ts";
 import type { Term } from "../term/term.ts";
@@ -26,9 +27,6 @@ export interface Argument {
   /** The most rounds, in terms of the state on entry. */
   readonly bound?: Sum;
 }
-
-const MOST_GUESSES = 24;
-const BOUND_MILLISECONDS = 20;
 
 /** The theorem that `fails`, a formula about one round, never holds. */
 function* theoremOf({ program }: Loop, fails: Term): Task<Theorem> {
@@ -81,14 +79,14 @@ export function* rankLocally(subject: Subject): Task<Argument | undefined> {
     overflows.of.has(variable) ? cleared(round.valueOf(overflows.of.get(variable)!)) : FALSE;
   const guesser = new Guesser(measuresFor(steering, loop.program.names)), prover = new Prover();
   try {
-    for (let left = MOST_GUESSES; left > 0; left--) {
+    for (let left = TERMINATION.localGuesses; left > 0; left--) {
       const ranking = guesser.guess();
       if (!ranking) return undefined;
       const fails = not(decreases(ranking, (term) => term, after, overflowsIn));
       const { model } = yield* prover.check([round.guard, fails]);
       if (!model) {
         const theorem = yield* theoremOf(loop, and(round.guard, fails));
-        const bound = yield* within(BOUND_MILLISECONDS, boundOf(loop, ranking, round));
+        const bound = yield* within(TERMINATION.bounding, boundOf(loop, ranking, round));
         return { loop, theorem, engine: "ranking", ranking, bound };
       }
       const value = evaluator(model);

@@ -2,6 +2,7 @@
 // from finitely many bits, so it cannot go down for ever and needs no lower bound.
 
 import type { VariableName } from "../program/program.ts";
+import { TERMINATION } from "../support/tuning.ts";
 import { bitLength, toSigned } from "../term/bits.ts";
 import * as terms from "../term/build.ts";
 import { and, constant, eq, FALSE, ite, less, not, or, resize, TRUE } from "../term/build.ts";
@@ -29,12 +30,6 @@ export interface Measure {
 
 /** Measures that go down in dictionary order. Without any, no round comes back to the head. */
 export type Ranking = readonly Measure[];
-
-/** How many variables or comparisons each kind of measure can bear. */
-const MOST_FOR = { comparisons: 40, pairs: 10, triples: 5, tests: 16, phases: 48 };
-const MOST_TERMS_COMPARED = 30;
-const MODEST_BITS = 30;
-const FACTORS = [2n, 3n, 4n];
 
 function scaled(sum: Sum, by: bigint): Sum {
   return sum.map((part) => ({ ...part, factor: part.factor * by }));
@@ -132,17 +127,20 @@ export function measuresFor(
     variablesOf([term]).every((v) => names.get(v)?.interpretation === "signed");
   const one = (term: Term, signed: boolean = isSigned(term)): Sum => [{ factor: 1n, term, signed }];
   const changes = (term: Term): boolean => variablesOf([term]).some((v) => changing.includes(v));
-  const comparisons = all.filter((term) => hasAtMost(MOST_TERMS_COMPARED, [term]));
-  const compared = comparisons.filter(changes).slice(0, MOST_FOR.comparisons).map((test) => {
-    const [a, b] = test.args;
-    const signed = test.op === "eq" ? isSigned(a) && isSigned(b) : test.op === "slt";
-    return { test, a, b, signed, distance: minus(one(b, signed), one(a, signed)) };
-  });
+  const comparisons = all.filter((term) => hasAtMost(TERMINATION.largestComparison, [term]));
+  const compared = comparisons.filter(changes).slice(0, TERMINATION.mostFor.comparisons).map(
+    (test) => {
+      const [a, b] = test.args;
+      const signed = test.op === "eq" ? isSigned(a) && isSigned(b) : test.op === "slt";
+      return { test, a, b, signed, distance: minus(one(b, signed), one(a, signed)) };
+    },
+  );
   const scalars = changing.filter(({ indexWidth }) => indexWidth === 0);
-  const numbers = scalars.filter(({ width }) => width > 1).slice(0, MOST_FOR.pairs);
+  const numbers = scalars.filter(({ width }) => width > 1).slice(0, TERMINATION.mostFor.pairs);
   // An address or the greatest value of a type is rarely what the loop counts up to.
   const isModest = (term: Term): boolean =>
-    term.op !== "const" || bitLength(abs(toSigned(term.value, term.width))) <= MODEST_BITS;
+    term.op !== "const" ||
+    bitLength(abs(toSigned(term.value, term.width))) <= TERMINATION.modestBits;
   const distances = compared.filter(({ a, b }) =>
     hasAtMost(8, [a, b]) && postOrder([a, b]).every(isModest)
   );
@@ -172,7 +170,7 @@ export function measuresFor(
           back = scaled(distance, -1n);
         return [choice(below, distance), choice(above, back), choice(below, distance, back)];
       }),
-      ...eitherWay(MOST_FOR.comparisons).filter(changes).map((test) =>
+      ...eitherWay(TERMINATION.mostFor.comparisons).filter(changes).map((test) =>
         plain(one(test, false), true)
       ),
       ...pairsOf(numbers).flatMap(([a, b]) => {
@@ -184,13 +182,15 @@ export function measuresFor(
       }),
     ],
     () =>
-      eitherWay(MOST_FOR.tests).flatMap((test) =>
-        simple.slice(0, MOST_FOR.phases).map((sum) => choice(test, sum))
+      eitherWay(TERMINATION.mostFor.tests).flatMap((test) =>
+        simple.slice(0, TERMINATION.mostFor.phases).map((sum) => choice(test, sum))
       ),
     () => {
-      const few = numbers.slice(0, MOST_FOR.triples).map((variable) => one(variable));
+      const few = numbers.slice(0, TERMINATION.mostFor.triples).map((variable) => one(variable));
       return pairsOf(few).flatMap(([a, b]) => [
-        ...FACTORS.flatMap((k) => [...weighted(scaled(a, k), b), ...weighted(a, scaled(b, k))]),
+        ...TERMINATION.factors.flatMap((
+          k,
+        ) => [...weighted(scaled(a, k), b), ...weighted(a, scaled(b, k))]),
         ...few.slice(few.indexOf(b) + 1).flatMap((c) =>
           weighted(a, b).flatMap((ab) => bothWays(c).map((d) => [...ab, ...d]))
         ),

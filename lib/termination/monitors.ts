@@ -3,6 +3,7 @@
 
 import { orderBlocks } from "../encode/graph.ts";
 import type { Program, Statement } from "../program/program.ts";
+import { TERMINATION } from "../support/tuning.ts";
 import * as terms from "../term/build.ts";
 import {
   allOf,
@@ -39,9 +40,6 @@ export interface Subject {
 }
 
 const COUNTER_BITS = 32;
-const MOST_COMPARED_CELLS = 16;
-/** How many cells of a larger array a cycle may change and change back. */
-const RESTORED_CELLS = 2;
 
 /** Fails at the end of a round in which `ranking` has not gone down. `copies` are from its start. */
 export function withRanking(
@@ -102,7 +100,7 @@ function changesCell(value: Term, array: Term, exempt: readonly Term[]): Term {
 /** The number of cells of `array`, if they are few enough to compare them all. */
 function fewCells({ loop }: Subject, array: Term): number | undefined {
   const { cells = Infinity } = loop.program.names.get(array) ?? {};
-  return cells <= MOST_COMPARED_CELLS ? cells : undefined;
+  return cells <= TERMINATION.comparedCells ? cells : undefined;
 }
 
 /** Whether the check for a lasso notices every state that comes twice. */
@@ -119,7 +117,10 @@ function cellsToCompare(editor: Editor, subject: Subject, isSaved: Term): Term[]
     if (length) {
       return Array.from({ length }, (_, at) => terms.select(array, constant(at, array.indexWidth)));
     }
-    const indices = Array.from({ length: RESTORED_CELLS }, () => fresh("cell", array.indexWidth));
+    const indices = Array.from(
+      { length: TERMINATION.restoredCells },
+      () => fresh("cell", array.indexWidth),
+    );
     editor.onEntry(loop, indices.flatMap((index) => editor.havoc(index)));
     for (const at of loop.body) {
       const statements = editor.blocks[at].statements.flatMap((one) => {

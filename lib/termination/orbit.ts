@@ -5,6 +5,7 @@ import type { Counterexample, Replayed } from "../evidence/replay.ts";
 import { Run, valueIn } from "../evidence/run.ts";
 import type { Check, Statement } from "../program/program.ts";
 import { sliceOver, type Task } from "../support/task.ts";
+import { TERMINATION } from "../support/tuning.ts";
 import { add, constant, filled, fresh, not, store, TRUE, ult } from "../term/build.ts";
 import type { Assignment, Term, Value } from "../term/term.ts";
 import { variablesOf } from "../term/walk.ts";
@@ -30,10 +31,6 @@ export interface Orbit {
   readonly repeats?: number;
   readonly leaves: boolean;
 }
-
-const MOST_STEPS = 1100;
-/** A larger array is left arbitrary in a recurrent set. */
-const MOST_CELLS = 300;
 
 /** An interpreter at the end of `stem`, whose steps end at the heads of loops and outside. */
 export function resume({ loop }: Subject, { replayed }: Stem): Run {
@@ -61,7 +58,7 @@ export function* orbitOf(subject: Subject, stem: Stem): Task<Orbit> {
     typeof value === "bigint"
       ? value
       : arrays.get(value) ?? arrays.set(value, arrays.size).size - 1;
-  for (let step = 0; step < MOST_STEPS; step++) {
+  for (let step = 0; step < TERMINATION.longRun; step++) {
     if (run.block === loop.head) {
       const key = steering.changing.map((variable) => keyOf(run.evaluate(variable))).join();
       states.push(new Map(steering.variables.map((one) => [one, run.evaluate(one)])));
@@ -88,7 +85,7 @@ function dependsOnOrder({ steering: { comparisons, changing } }: Subject): boole
 /** `value` as a term of the type of `variable`, unless that would be large. */
 function termOf(value: Value, { width, indexWidth }: Term): Term | undefined {
   if (typeof value === "bigint") return constant(value, width);
-  if (value.cells.size > MOST_CELLS) return undefined;
+  if (value.cells.size > TERMINATION.mostCells) return undefined;
   return [...value.cells].reduce(
     (array, [index, cell]) => store(array, constant(index, indexWidth), constant(cell, width)),
     filled(constant(value.rest, width), indexWidth),
@@ -126,7 +123,7 @@ export function withoutEscape(
   const counter = fresh("steps", 16), word = (value: number): Term => constant(value, 16);
   editor.prepend(HEAD, [assign(counter, word(0))]);
   for (const { head } of nestedIn(loop).filter(({ check }) => !check || !ends(check))) {
-    const isLong = failIf(ult(word(MOST_STEPS), counter));
+    const isLong = failIf(ult(word(TERMINATION.longRun), counter));
     editor.prepend(numbers.get(head)!, [isLong, assign(counter, add(counter, word(1)))]);
   }
   editor.prepend(EXIT, [failIf(TRUE)]);

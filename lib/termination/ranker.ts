@@ -1,9 +1,9 @@
 // Decides one loop by guess and check. Each run that refutes a ranking function gives samples for
 // the next guess, and if it goes on for long, a candidate for a hang.
 
-import { clockOf, type PortfolioOptions } from "../portfolio/portfolio.ts";
+import { clockOf, type PortfolioOptions, runAlone } from "../portfolio/portfolio.ts";
 import type { Check } from "../program/program.ts";
-import { runUntil } from "../support/task.ts";
+import { TERMINATION } from "../support/tuning.ts";
 import type { Assignment, Term } from "../term/term.ts";
 import { ask, askWithRecalls, prove, type Refuted } from "./ask.ts";
 import { Guesser } from "./guess.ts";
@@ -17,10 +17,6 @@ import { type Orbit, orbitOf, type Stem, withoutEscape } from "./orbit.ts";
 export type Finding = Argument | Hang;
 /** Whether the loop of a check is proved to end. */
 type Ends = (check: Check) => boolean;
-
-/** Of the rounds after a stem, these and then ever fewer become samples. */
-const FIRST_SAMPLES = 8;
-const MOST_BLIND_GUESSES = 4;
 
 function passesRecall({ replayed }: Refuted): boolean {
   return replayed.passed.values().some(({ kind }) => kind === "recall");
@@ -88,7 +84,7 @@ export class Ranker {
   /** Tries the simplest measures though samples refute them, if the samples are in doubt. */
   async #rankBlindly(options: PortfolioOptions): Promise<Argument | undefined> {
     if (this.#hasGuesses || !this.#hasDoubtfulSamples) return undefined;
-    for (const measure of this.#guesser.tiers[0]().slice(0, MOST_BLIND_GUESSES)) {
+    for (const measure of this.#guesser.tiers[0]().slice(0, TERMINATION.blindGuesses)) {
       const proved = await askWithRecalls(withRanking(this.subject, [measure]), options);
       if (proved) return { ...proved, loop: this.subject.loop, ranking: [measure] };
     }
@@ -99,7 +95,7 @@ export class Ranker {
     { evidence, replayed, engine }: Refuted,
     ranking: Ranking,
     copies: ReadonlyMap<Term, Term>,
-    { signal }: PortfolioOptions,
+    options: PortfolioOptions,
   ): Promise<Hang | undefined> {
     const { subject } = this, { variables } = subject.steering;
     const stateOf = (isOld: boolean): Assignment =>
@@ -115,15 +111,15 @@ export class Ranker {
       if (!last.has(input)) inputs.delete(input);
     }
     const stem = { evidence, replayed, inputs };
-    const orbit = await runUntil(orbitOf(subject, stem), signal);
+    const orbit = await runAlone(orbitOf(subject, stem), options);
     if (!orbit || !this.isReal || !isExact(subject, stem)) return undefined;
     const { states, repeats, leaves } = orbit;
     this.#limiter.exceed(states.length);
-    for (let at = 1; at < states.length; at += Math.ceil(at / FIRST_SAMPLES) ** 2) {
+    for (let at = 1; at < states.length; at += Math.ceil(at / TERMINATION.firstSamples) ** 2) {
       this.#guesser.admit(states[at - 1], states[at]);
     }
     const hang = repeats !== undefined &&
-      await runUntil(hangAfter(subject, stem, orbit, [engine]), signal);
+      await runAlone(hangAfter(subject, stem, orbit, [engine]), options);
     if (!hang && !leaves) this.#candidates.push({ stem, orbit });
     return hang || undefined;
   }
@@ -136,7 +132,7 @@ export class Ranker {
       if (reply.verdict === "unknown") return void this.#candidates.push(next);
       if (reply.verdict === "unsafe") continue;
       const hang = hangAfter(this.subject, stem, orbit, [reply.engine, reply.theorem]);
-      return await runUntil(hang, options.signal);
+      return await runAlone(hang, options);
     }
     return undefined;
   }

@@ -2,9 +2,10 @@
 // with growing patience. A recursive program is proved on its summary, where every endless run has a
 // counterpart without a stack, and refuted on its real runs.
 
-import type { PortfolioOptions } from "../portfolio/portfolio.ts";
+import { type PortfolioOptions, runAlone } from "../portfolio/portfolio.ts";
 import type { Check, Input, Program } from "../program/program.ts";
-import { runUntil, sliceOver, type Task, within } from "../support/task.ts";
+import { sliceOver, type Task, within } from "../support/task.ts";
+import { TERMINATION } from "../support/tuning.ts";
 import { ask } from "./ask.ts";
 import { inShortContext, type Steering, steeringOf } from "./body.ts";
 import { type Hang, hangOfLasso } from "./hang.ts";
@@ -14,11 +15,6 @@ import { type Loop, loopsAroundCalls, loopsOf } from "./loops.ts";
 import { comparesAll, type Subject, withLassos } from "./monitors.ts";
 import { UNWATCHED, watchOverflow } from "./overflow.ts";
 import { type Finding, Ranker } from "./ranker.ts";
-
-/** Milliseconds for each question in the first turn. */
-const FIRST_PATIENCE = 400, PATIENCE_GROWTH = 2.5;
-/** A loop of more blocks is mostly control, where a lasso is likelier than a hard ranking function. */
-const MANY_BLOCKS = 40, SHARE_OF_LASSOS = { large: 4, small: 0.6 };
 
 /** All inlined copies of a loop share it, in every lowering. */
 export function placeOf({ position: { file, line, column } }: Check): string {
@@ -60,7 +56,7 @@ export class TerminationSearch {
   #rankers: readonly Ranker[] | undefined;
   /** For a recursive program: a summary knows nothing of memory, but real runs may be short. */
   #limiter: Limiter | undefined;
-  #patience: number = FIRST_PATIENCE;
+  #patience: number = TERMINATION.firstPatience;
 
   /** Adds to `hangs`, by `placeOf` their checks. Unless `all` holds, the first ends the search. */
   constructor(
@@ -84,7 +80,7 @@ export class TerminationSearch {
   /** Gives each method a turn, and tells whether another could help. */
   async turn(): Promise<boolean> {
     const options = { ...this.options, milliseconds: this.#patience };
-    this.#patience *= PATIENCE_GROWTH;
+    this.#patience *= TERMINATION.patienceGrowth;
     if (!this.#unproved) await this.#findLoops();
     await this.#rankLocally(options);
     if (!this.#unproved?.values().some((one) => this.#isOpen(one))) return false;
@@ -97,8 +93,9 @@ export class TerminationSearch {
         this.#rankers = this.#rankers!.filter((other) => other !== ranker);
       }
     };
-    const isLarge = rankers.some(({ subject }) => subject.loop.body.size > MANY_BLOCKS);
-    const milliseconds = options.milliseconds * SHARE_OF_LASSOS[isLarge ? "large" : "small"];
+    const isLarge = rankers.some(({ subject }) => subject.loop.body.size > TERMINATION.manyBlocks);
+    const milliseconds = options.milliseconds *
+      TERMINATION.shareOfLassos[isLarge ? "large" : "small"];
     if (isLarge) await this.#seekLassos({ ...options, milliseconds });
     await each((ranker) => ranker.tryBest(options));
     if (!isLarge) await this.#seekLassos({ ...options, milliseconds });
@@ -110,7 +107,7 @@ export class TerminationSearch {
 
   #subjectsOf(program: Program): Promise<Subject[] | undefined> {
     const { forbidsOverflow } = this.program.termination!;
-    return runUntil(subjectsOf(program, forbidsOverflow), this.options.signal);
+    return runAlone(subjectsOf(program, forbidsOverflow), this.options);
   }
 
   async #findLoops(): Promise<void> {
@@ -153,14 +150,13 @@ export class TerminationSearch {
 
   /** Tries each loop by itself, and then after a short way to it. */
   async #rankLocally(options: PortfolioOptions): Promise<void> {
-    const { milliseconds, signal } = options;
     function* attempt(subject: Subject): Task<{ argument?: Argument }> {
       return { argument: yield* rankLocally(subject) };
     }
     const stalled: Subject[] = [];
     for (const subject of this.#unranked) {
       if (!this.#isOpen(subject)) continue;
-      const result = await runUntil(within(milliseconds!, attempt(subject)), signal);
+      const result = await runAlone(within(options.milliseconds!, attempt(subject)), options);
       const loop = !result?.argument && inShortContext(subject.loop);
       const finding = loop
         ? await new Ranker({ ...subject, loop }, false).tryBest(options)
@@ -195,7 +191,7 @@ export class TerminationSearch {
       const [subject] = subjects.splice(at, 1), input = replayed.approximation;
       if (input) this.doubt ??= { check: subject.loop.check!, input };
       const narration = hangOfLasso(subject, evidence, replayed, [monitored.saves[at], engine]);
-      const hang = !input && await runUntil(narration, options.signal);
+      const hang = !input && await runAlone(narration, options);
       if (hang) this.#record(subject, hang);
     }
   }

@@ -3,9 +3,8 @@
 import { encode } from "../encode/encode.ts";
 import { runPortfolio } from "../portfolio/portfolio.ts";
 import type { Program } from "../program/program.ts";
+import { INQUIRY } from "../support/tuning.ts";
 import type { Inquiry } from "./inquiry.ts";
-
-const LEAST_MILLISECONDS = 3000;
 
 /** The inquiries whose abstraction has a failure, which says nothing of the program. */
 const refuted = new WeakSet<Inquiry>();
@@ -19,7 +18,7 @@ export async function proveAbstraction(inquiry: Inquiry): Promise<boolean> {
     "encode",
     () => encode(program, { encoding: options.encoding ?? "large" }),
   );
-  const milliseconds = Math.max(LEAST_MILLISECONDS, 2 * inquiry.elapsed);
+  const milliseconds = Math.max(INQUIRY.abstraction, 2 * inquiry.elapsed);
   const outcome = await stopwatch.time(
     "solve",
     () => runPortfolio(system, { ...options, milliseconds }),

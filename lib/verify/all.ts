@@ -2,9 +2,8 @@
 // that hold. When that stalls, the group is bisected, so that one hard check does not leave the easy
 // ones open; the two ways take turns with growing shares of time.
 
+import { INQUIRY } from "../support/tuning.ts";
 import { type Inquiry, isLimit } from "./inquiry.ts";
-
-const FIRST_MILLISECONDS = 1000;
 
 function halves(group: readonly number[]): number[][] {
   const middle = Math.ceil(group.length / 2);
@@ -22,7 +21,7 @@ function firstParts({ open, program }: Inquiry): number[][] {
 export async function askAboutEach(inquiry: Inquiry): Promise<void> {
   let parts: number[][] = [];
   let partsOf: Inquiry["program"] | undefined;
-  for (let share = FIRST_MILLISECONDS; !inquiry.over; share *= 2) {
+  for (let share = INQUIRY.firstGroup; !inquiry.over; share *= 2) {
     if (inquiry.open.size === 1) return void await inquiry.ask(Infinity);
     await inquiry.ask(share);
     if (partsOf !== inquiry.program) [parts, partsOf] = [firstParts(inquiry), inquiry.program];

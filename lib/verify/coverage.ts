@@ -5,17 +5,13 @@
 import { Run } from "../evidence/run.ts";
 import { type Check, LINE_MARK, lineOf, type Program, type Statement } from "../program/program.ts";
 import { Random } from "../support/random.ts";
+import { INQUIRY } from "../support/tuning.ts";
 import { constant, eq, fresh, not } from "../term/build.ts";
 import type { Term, Value } from "../term/term.ts";
 import { Inquiry, isLimit, type Lowering } from "./inquiry.ts";
 import type { VerifyOptions } from "./options.ts";
 import type { Counterexample, CoveredLine } from "./result.ts";
 
-/** The search ends when it has learnt nothing for this long. */
-const PATIENCE_MILLISECONDS = 10_000;
-const FIRST_MILLISECONDS = 1000;
-/** How far a run that was found is followed, and how many random steps may go on from there. */
-const MOST_STEPS = 2000, FURTHER_STEPS = 50;
 const NO_LINE = 2n ** 32n - 1n;
 
 function isMark({ message }: Check): boolean {
@@ -58,7 +54,7 @@ function marksOn({ program, system, trace }: Counterexample, random: Random): Ch
   const run = new Run(program, system),
     passed = new Set<Check>(),
     goal = program.inputs.at(-1)!.variable;
-  let isExact = true, left = MOST_STEPS;
+  let isExact = true, left = INQUIRY.followedSteps;
   const goesOn = (inputs: Iterable<[Term, Value]>): boolean =>
     left-- > 0 && !run.step(new Map(inputs).set(goal, NO_LINE), (statement) => {
       if (statement.kind === "input") {
@@ -73,7 +69,7 @@ function marksOn({ program, system, trace }: Counterexample, random: Random): Ch
     while (steps > 0n && goesOn(inputs)) steps--;
     return steps === 0n;
   });
-  for (let step = 0; isFollowed && step < FURTHER_STEPS; step++) {
+  for (let step = 0; isFollowed && step < INQUIRY.furtherSteps; step++) {
     if (
       !goesOn(
         scalars.map((
@@ -98,10 +94,10 @@ export async function cover(lowerAt: Lowering, options: VerifyOptions): Promise<
     return inquiry.open.has(check) &&
       (isLimit(found) || (isMark(found) && !reached.has(lineOf(found.position))));
   };
-  let groups: number[][] = [], program: Program | undefined, time = FIRST_MILLISECONDS;
+  let groups: number[][] = [], program: Program | undefined, time = INQUIRY.firstCoverage;
   for (
     let lastNews = inquiry.elapsed;
-    inquiry.elapsed < lastNews + PATIENCE_MILLISECONDS && !inquiry.over;
+    inquiry.elapsed < lastNews + INQUIRY.coveragePatience && !inquiry.over;
   ) {
     if (program !== inquiry.program) groups = [[...(program = inquiry.program).checks.keys()]];
     const group = groups.shift()?.filter(isOpen);

@@ -2,8 +2,11 @@
 // a proof counts only for the last, in which no run outgrows the model.
 
 import { uncontrolledNames } from "../evidence/control.ts";
+import { isRepeatable } from "../portfolio/portfolio.ts";
 import type { Check } from "../program/program.ts";
+import { workDone } from "../support/clock.ts";
 import { after } from "../support/timer.ts";
+import { INQUIRY } from "../support/tuning.ts";
 import type { Hang } from "../termination/hang.ts";
 import type { Argument } from "../termination/local.ts";
 import { placeOf, TerminationSearch } from "../termination/search.ts";
@@ -25,8 +28,6 @@ export interface Ending {
 
 /** How often a finished search looks whether the program has been lowered again. */
 const WATCH_MILLISECONDS = 20;
-/** Once there can be no proof, hangs are sought for this long. */
-const LAST_SEARCH_MILLISECONDS = 10_000;
 
 function bugOf(hang: Hang): Bug {
   const { check, message, detail, events, cycleStart, evidence, inputs, sequel, theorem } = hang;
@@ -80,20 +81,21 @@ export async function decideLoops(
   stop: () => void,
 ): Promise<Ending> {
   const { options } = inquiry, hangs = new Map<string, Hang>();
-  let isAsking = true, cancel: (() => void) | undefined;
+  let isAsking = true, lastWork = Infinity, cancel: (() => void) | undefined;
   const asked = asking.catch(stop).then(() => {
     isAsking = false;
     if (options.all) return;
     if (inquiry.bugs.size > 0) stop();
-    else if (inquiry.blocker) cancel = after(LAST_SEARCH_MILLISECONDS, stop);
+    else if (inquiry.blocker && isRepeatable(options)) lastWork = workDone() + INQUIRY.lastSearch;
+    else if (inquiry.blocker) cancel = after(INQUIRY.lastSearch, stop);
   });
   try {
     // A run that repeats on one thread cannot share its clock.
-    if (options.jobs === 1 && options.seed !== undefined) await asked;
+    if (isRepeatable(options)) await asked;
     for (;;) {
       const search = new TerminationSearch(inquiry.program, hangs, options);
       const isCurrent = (): boolean => search.program === inquiry.program;
-      while (await search.turn() && isCurrent());
+      while (await search.turn() && isCurrent() && workDone() < lastWork);
       if (!options.all && hangs.size > 0) stop();
       while (isAsking && isCurrent()) {
         const { promise, resolve } = Promise.withResolvers<void>();

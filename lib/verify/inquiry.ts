@@ -10,6 +10,7 @@ import { clockOf, runPortfolio } from "../portfolio/portfolio.ts";
 import type { Check, Position, Program } from "../program/program.ts";
 import { InputError } from "../support/errors.ts";
 import { runUntil } from "../support/task.ts";
+import { INQUIRY } from "../support/tuning.ts";
 import { proveAbstraction } from "./abstraction.ts";
 import { Stopwatch } from "./clock.ts";
 import type { VerifyOptions } from "./options.ts";
@@ -31,14 +32,6 @@ export interface Blocker {
 
 /** How asking ended: every check of the group is decided, or the time or the engines gave out. */
 export type Progress = "settled" | "timeout" | "gave-up";
-
-const HIGHEST_CAPACITY = 16;
-
-/** After a blocker, real bugs are sought for at least this long, and not for ever. */
-const LEAST_SEARCH_MILLISECONDS = 10_000;
-
-/** The engines get this long before the model grows, or shape analysis has a turn. */
-const LEAST_TURN_MILLISECONDS = 250;
 
 /** Whether `check` marks a limit of the model rather than a bug. */
 export function isLimit(check: Check): boolean {
@@ -115,7 +108,7 @@ export class Inquiry {
       if (group && (asked.size === 0 || program !== this.program)) return "settled";
       const time = Math.min(end, this.#deadline) - this.#now();
       const turn = this.#shapes.isWorthATurn(this)
-        ? Math.max(LEAST_TURN_MILLISECONDS, this.elapsed)
+        ? Math.max(INQUIRY.leastTurn, this.elapsed)
         : time;
       const failure = time > 0 ? await this.#askOnce(asked, Math.min(time, turn)) : "timeout";
       if (failure && turn < time) await this.#shapes.takeTurn(this);
@@ -197,7 +190,7 @@ export class Inquiry {
   async #searchWithinCapacity(): Promise<void> {
     const { checks } = this.program;
     const others = new Set([...this.open].filter((check) => !isLimit(checks[check])));
-    const time = Math.max(LEAST_TURN_MILLISECONDS, this.elapsed);
+    const time = Math.max(INQUIRY.leastTurn, this.elapsed);
     if (others.size > 0) await this.#askOnce(others, time);
   }
 
@@ -211,7 +204,7 @@ export class Inquiry {
   }
 
   async #tryToGrow(): Promise<boolean> {
-    if (this.capacity >= HIGHEST_CAPACITY) return false;
+    if (this.capacity >= INQUIRY.highestCapacity) return false;
     try {
       await this.lower(this.capacity + 1);
       return true;
@@ -225,7 +218,7 @@ export class Inquiry {
     if (this.blocker) return;
     this.blocker = blocker;
     if (this.options.all) return;
-    this.#deadline = this.#now() + Math.max(LEAST_SEARCH_MILLISECONDS, 4 * this.elapsed);
+    this.#deadline = this.#now() + Math.max(INQUIRY.lastSearch, 4 * this.elapsed);
   }
 }
 

@@ -6,11 +6,8 @@ import type { HeapTheorem } from "../evidence/heap/invariant.ts";
 import { clockOf } from "../portfolio/portfolio.ts";
 import { withClock, workDone } from "../support/clock.ts";
 import { nextTurn, runSlice, type Task } from "../support/task.ts";
+import { SHAPES } from "../support/tuning.ts";
 import type { Inquiry } from "./inquiry.ts";
-
-/** The first turns. Each later one is half the time so far. */
-const TURN_MILLISECONDS = [500, 3000];
-const SLICE_MILLISECONDS = 100;
 
 export class ShapeSearch {
   turns: number = 0;
@@ -32,10 +29,10 @@ export class ShapeSearch {
       await stopwatch.time("lower", program.withMemory!),
       (text) => options.onProgress?.({ engine: "shapes", text }),
     );
-    const end = clock() + (TURN_MILLISECONDS[this.turns++] ?? inquiry.elapsed / 2);
+    const end = clock() + (SHAPES.firstTurns[this.turns++] ?? inquiry.elapsed / 2);
     const theorem = await stopwatch.time("solve", async () => {
       while (!options.signal?.aborted && clock() < end) {
-        const step = withClock(clock === workDone, () => runSlice(task, SLICE_MILLISECONDS));
+        const step = withClock(clock === workDone, () => runSlice(task, SHAPES.turnSlice));
         this.#hasEnded = step.done === true;
         if (step.done) return step.value;
         await nextTurn();

@@ -5,6 +5,7 @@ import { encode } from "../encode/encode.ts";
 import { clockOf, runPortfolio } from "../portfolio/portfolio.ts";
 import type { Position, Program, Statement } from "../program/program.ts";
 import { runUntil, within } from "../support/task.ts";
+import { INQUIRY } from "../support/tuning.ts";
 import { isLimit } from "./inquiry.ts";
 import type { VerifyOptions } from "./options.ts";
 import { assertionPlaces, assumptionPlaces, type Place, withProbes } from "./places.ts";
@@ -16,10 +17,6 @@ export interface Vacuity {
   /** The assertions that no run reaches, as indices of checks. */
   readonly unreachable: ReadonlySet<number>;
 }
-
-/** Unasked, the search takes at most this share of the time so far, or the milliseconds below. */
-const SHARE = 0.05;
-const LEAST_MILLISECONDS = 150;
 
 /** Answers whether runs reach places, and remembers what each run that it finds gets past. */
 class Prober {
@@ -79,7 +76,9 @@ export async function examineVacuity(
   if (program.checks.every(isLimit)) warnings.push({ message: "there is nothing to check" });
 
   const thorough = options.vacuity ?? false;
-  const allowed = thorough ? Infinity : Math.max(LEAST_MILLISECONDS, SHARE * spent.inAll);
+  const allowed = thorough
+    ? Infinity
+    : Math.max(INQUIRY.leastVacuity, INQUIRY.vacuityPart * spent.inAll);
   // Encoding cannot be interrupted, so no question starts without the time for it.
   const now = clockOf(options), end = now() + allowed - spent.onEncoding;
   const left = (): number => end - now();

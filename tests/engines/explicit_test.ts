@@ -57,7 +57,9 @@ Deno.test("explicit states prove only safe programs, and the check by cases take
       const cuts = new Map(all.map((each) => [each, [0n, 1n]]));
       const guesses = [
         system.locations.map(() => TRUE),
-        system.locations.map(({ variables: [first] }) => first ? isWithin(first, { low: 0n, high: 0n }) : TRUE),
+        system.locations.map(({ variables: [first] }) =>
+          first ? isWithin(first, { low: 0n, high: 0n }) : TRUE
+        ),
       ];
       for (const guess of guesses) {
         throws(() => runToEnd(checkByCases(system, guess, cuts)), /the proof is wrong/);

@@ -7,6 +7,7 @@ import { failureOf } from "../../encode/flat.ts";
 import type { System, Transition } from "../../encode/system.ts";
 import { decide } from "../../solver/decide.ts";
 import { sliceOver, type Task, within } from "../../support/task.ts";
+import { ACCELERATION } from "../../support/tuning.ts";
 import { allOf, and, constant, FALSE, not, or, ule } from "../../term/build.ts";
 import { evaluator } from "../../term/evaluate.ts";
 import type { Assignment, Term } from "../../term/term.ts";
@@ -24,12 +25,6 @@ import {
   regionAfter,
   roundsOf,
 } from "./region.ts";
-
-/** A system that needs more regions at one location is not one of counting loops. */
-const MAX_REGIONS = 48;
-/** Nor is one with more branches on one path. */
-const MAX_CONDITIONS = 64;
-const FIRST_ATTEMPT_MILLISECONDS = 100;
 
 /** A passage, and values with which a run takes it. */
 type Taken = readonly [Passage, Assignment];
@@ -62,7 +57,7 @@ class Exploration {
     const first = this.#questions.findIndex(({ milliseconds }) => milliseconds === effort);
     if (first < 0) return undefined;
     const [question] = this.#questions.splice(first, 1);
-    if (this.#counts[question.transition.target] >= MAX_REGIONS) {
+    if (this.#counts[question.transition.target] >= ACCELERATION.mostRegions) {
       this.truncated = true;
       return [];
     }
@@ -85,7 +80,7 @@ class Exploration {
     const transitions = this.system.locations[at].transitions
       .toSorted((a, b) => Number(b.target === at) - Number(a.target === at));
     for (const transition of transitions) {
-      this.#questions.push({ region, transition, milliseconds: FIRST_ATTEMPT_MILLISECONDS });
+      this.#questions.push({ region, transition, milliseconds: ACCELERATION.firstAttempt });
     }
   }
 
@@ -97,7 +92,7 @@ class Exploration {
   /** Adds regions for the step that `exit` takes from `region`, unless it has too many branches. */
   *#extend(region: Region, exit: Assignment): Task<Region[] | undefined> {
     const move = stepOf(this.system, region.at, evaluator(exit))!;
-    if (move.conditions.length > MAX_CONDITIONS) return undefined;
+    if (move.conditions.length > ACCELERATION.mostConditions) return undefined;
     const step: Taken = [{ move }, exit];
     const metaStep = yield* this.#metaStepFrom(region, exit);
     const added: Region[] = [];

@@ -3,6 +3,7 @@
 
 import type { MetaStep, Stretch, System } from "../../encode/system.ts";
 import { sliceOver, type Task } from "../../support/task.ts";
+import { ACCELERATION } from "../../support/tuning.ts";
 import { mask } from "../../term/bits.ts";
 import { constant, TRUE } from "../../term/build.ts";
 import { evaluator } from "../../term/evaluate.ts";
@@ -25,13 +26,8 @@ export interface Leg {
   readonly shape: number;
 }
 
-/** The most moves in one round. */
-const MAX_PERIOD = 32;
-/** Fewer rounds are better taken one by one, where they may be part of a longer pattern. */
-const MIN_ROUNDS = 4n;
 /** Steps without a meta-step after which there is little hope of one. */
-const PATIENCE = 2 * MAX_PERIOD + 2;
-const MAX_STEPS = 400;
+const PATIENCE = 2 * ACCELERATION.longestPeriod + 2;
 
 export function metaStepOf(form: ClosedForm, rounds: bigint): MetaStep {
   const { cycle, count, values } = form;
@@ -81,7 +77,11 @@ export class Chart {
 
   /** Charts the run from `state` at `at`, until it stops or meta-steps have become unlikely. */
   *follow(at: number, state: readonly Value[]): Task<void> {
-    for (let steps = 0, quiet = 0; steps < MAX_STEPS && quiet < PATIENCE; steps++, quiet++) {
+    for (
+      let steps = 0, quiet = 0;
+      steps < ACCELERATION.mostSteps && quiet < PATIENCE;
+      steps++, quiet++
+    ) {
       const before = new Map([
         ...this.inputs,
         ...pairUp(this.system.locations[at].variables, state),
@@ -107,7 +107,11 @@ export class Chart {
   #fold(): boolean {
     const { legs } = this;
     let shortest = Infinity;
-    for (let period = 1; period <= Math.min(MAX_PERIOD, legs.length / 2); period++) {
+    for (
+      let period = 1;
+      period <= Math.min(ACCELERATION.longestPeriod, legs.length / 2);
+      period++
+    ) {
       const first = legs.length - 2 * period, second = first + period;
       const lap = legs.slice(second);
       if (lap.some(({ shape }, k) => shape !== legs[first + k].shape)) continue;
@@ -138,7 +142,7 @@ export class Chart {
     const example = evaluator(before);
     const form = closedForm(this.system, cycle, example);
     const rounds = form ? mostRounds(form, before) : 0n;
-    if (!form || rounds < MIN_ROUNDS) return false;
+    if (!form || rounds < ACCELERATION.leastRounds) return false;
     const fixed = withRounds(form, constant(rounds, form.count.width));
     const move = {
       ...cycle,

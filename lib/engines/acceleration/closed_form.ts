@@ -3,6 +3,7 @@
 // filled or copied cell by cell.
 
 import type { System } from "../../encode/system.ts";
+import { ACCELERATION } from "../../support/tuning.ts";
 import { mask } from "../../term/bits.ts";
 import * as t from "../../term/build.ts";
 import type { Term } from "../../term/term.ts";
@@ -24,9 +25,6 @@ export interface ClosedForm {
   readonly values: readonly Term[];
 }
 
-/** Bounds the work on one cycle, and the depth of the recursion over its terms. */
-const MAX_MOVING_TERMS = 1500;
-
 /** A closed form for `cycle` that fits the run which starts with `example`, if there is one. */
 export function closedForm(system: System, cycle: Move, example: Example): ClosedForm | undefined {
   const { variables } = system.locations[cycle.from];
@@ -34,7 +32,9 @@ export function closedForm(system: System, cycle: Move, example: Example): Close
   for (const [variable, value] of updates) if (variable === value) updates.delete(variable);
   const moves = mentions((variable) => updates.has(variable));
   const roots = [...cycle.conditions, ...updates.values()];
-  if (postOrder(roots, (term) => !moves(term)).length > MAX_MOVING_TERMS) return undefined;
+  if (postOrder(roots, (term) => !moves(term)).length > ACCELERATION.mostMovingTerms) {
+    return undefined;
+  }
 
   // Nothing in the cycle reads an output, so its value can be anything that the others give.
   const read = new Set(variablesOf(roots));

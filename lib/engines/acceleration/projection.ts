@@ -4,6 +4,7 @@
 
 import { decide } from "../../solver/decide.ts";
 import { type Task, within } from "../../support/task.ts";
+import { ACCELERATION } from "../../support/tuning.ts";
 import { add, allOf, constant, eq, FALSE, not, sub, TRUE } from "../../term/build.ts";
 import type { Term } from "../../term/term.ts";
 import { conjuncts, postOrder, substitution, variablesOf } from "../../term/walk.ts";
@@ -12,9 +13,6 @@ import { mentions } from "../../term/dependence.ts";
 import { solutions } from "./equations.ts";
 import { linearOf } from "../../term/linear.ts";
 
-/** What a question may take whose answer only makes a description better. */
-const SIDE_QUESTION_MILLISECONDS = 30;
-
 function* unsatisfiable(formula: Term): Task<boolean> {
   return (yield* decide(formula)) === undefined;
 }
@@ -22,7 +20,7 @@ function* unsatisfiable(formula: Term): Task<boolean> {
 /** Whether it is quickly shown that `goal` follows from `facts`. */
 export function* plainlyFollows(goal: Term, facts: readonly Term[]): Task<boolean> {
   const denial = allOf([...facts, not(goal)]);
-  return (yield* within(SIDE_QUESTION_MILLISECONDS, unsatisfiable(denial))) ?? false;
+  return (yield* within(ACCELERATION.sideQuestion, unsatisfiable(denial))) ?? false;
 }
 
 /** `fact`, or its truth value if it is an equation whose unknowns cancel. */

@@ -3,6 +3,7 @@
 // (after Kroening, Lewis and Weissenbacher, "Under-approximating loops in C programs for fast
 // counterexample detection"). Every condition made here is sufficient; most are also necessary.
 
+import { ACCELERATION } from "../../support/tuning.ts";
 import { inverse, isPowerOfTwo, mask, toSigned, trailingZeros } from "../../term/bits.ts";
 import * as t from "../../term/build.ts";
 import { typeBounds } from "../../term/interval.ts";
@@ -13,8 +14,6 @@ import { minus, plus, type Polynomial, polynomial, times, valueAt } from "./poly
 
 /** The least and the greatest value in any round, or bounds on them. */
 type Range = readonly [Term, Term];
-
-const MAX_COEFFICIENTS = 4;
 
 /** Reasons about the first `count` rounds of a cycle; `count` is not zero. */
 export class Rounds {
@@ -42,7 +41,10 @@ export class Rounds {
     if (!this.moves(term)) return [term];
     if (!this.#known.has(term)) {
       const value = term.indexWidth > 0 ? undefined : this.#derive(term);
-      this.#known.set(term, value && value.length <= MAX_COEFFICIENTS ? value : undefined);
+      this.#known.set(
+        term,
+        value && value.length <= ACCELERATION.mostCoefficients ? value : undefined,
+      );
     }
     return this.#known.get(term);
   }

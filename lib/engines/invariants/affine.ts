@@ -1,6 +1,7 @@
 // All linear equations modulo 2^w that the states satisfy (Karr 1976; Müller-Olm and Seidl 2005).
 // An equation whose factors are all even is a congruence, such as "x is odd".
 
+import { GUESSES } from "../../support/tuning.ts";
 import { exactQuotient, inverse, toSigned, trailingZeros, wrap } from "../../term/bits.ts";
 import { add, constant, eq } from "../../term/build.ts";
 import { abs } from "../../term/integers.ts";
@@ -95,12 +96,10 @@ export class Equations {
   }
 }
 
-const LARGEST_DENOMINATOR = 45n;
-
 /** The odd multiple of `row` with the smallest factors: `x = y / 3` reads better as `3x = y`. */
 export function smallest(row: Row, width: number): { row: Row; largest: bigint } {
   let best = { row, largest: 1n << BigInt(width) };
-  for (let odd = 1n; odd <= LARGEST_DENOMINATOR && odd < best.largest; odd += 2n) {
+  for (let odd = 1n; odd <= GUESSES.largestDenominator && odd < best.largest; odd += 2n) {
     const scaled = row.map((factor) => toSigned(factor * odd, width));
     const largest = scaled.slice(0, -1).map(abs).reduce((a, b) => a > b ? a : b);
     if (largest < best.largest) best = { row: scaled, largest };
@@ -115,9 +114,6 @@ export function equationOf(row: Row, quantities: readonly Quantity[], width: num
   const [left, right] = sidesOf(sum, width);
   return { term: eq(add(left, constant(row.at(-1)!, width)), right), cost: sum.length };
 }
-
-/** An equation with a larger factor is most likely a line through too few states. */
-const LARGEST_FACTOR = 256n;
 
 export class Affine implements Guesses {
   readonly #equations: Equations;
@@ -153,7 +149,7 @@ export class Affine implements Guesses {
 
   #factOf(row: Row, zeros: number): Fact[] {
     const width = this.width - zeros, best = smallest(row, width);
-    if (best.largest > LARGEST_FACTOR && !this.factors.has(best.largest)) return [];
+    if (best.largest > GUESSES.largestFactor && !this.factors.has(best.largest)) return [];
     const { term, cost } = equationOf(best.row, this.quantities, width);
     return [{ term, cost: this.baseCost + cost + (zeros > 0 ? 4 : 0) }];
   }

@@ -1,6 +1,7 @@
 // Upper bounds on sums of quantities: ranges, orderings and differences. The sums are of true
 // integers, so a fact is stated at a width where nothing wraps.
 
+import { GUESSES, PRICE } from "../../support/tuning.ts";
 import { bitLength } from "../../term/bits.ts";
 import { add, constant, less, not, sle, TRUE } from "../../term/build.ts";
 import { abs } from "../../term/integers.ts";
@@ -9,10 +10,6 @@ import type { Term } from "../../term/term.ts";
 import type { Fact, Guesses } from "./guesses.ts";
 import { numberIn, type Quantity, sidesOf, type Sum } from "./quantity.ts";
 import type { State } from "./state.ts";
-
-/** A bound that has been raised this often is not converging. */
-const MOST_RAISES = 10;
-const MAGNITUDE_COST = 4, SPARE_BITS = 10;
 
 /** Likely bounds, ascending. */
 export interface Thresholds {
@@ -62,7 +59,7 @@ export class UpperBound implements Guesses {
   constructor(private readonly sum: Sum, private readonly thresholds: Thresholds) {}
 
   admit(state: State): void {
-    if (this.#raises > MOST_RAISES) return;
+    if (this.#raises > GUESSES.mostRaises) return;
     const value = valueOf(this.sum, state);
     if (this.#limit !== undefined && value <= this.#limit) return;
     if (this.#fact) this.#raises++;
@@ -75,7 +72,7 @@ export class UpperBound implements Guesses {
   }
 
   facts(): Fact[] {
-    if (this.#raises > MOST_RAISES) return [];
+    if (this.#raises > GUESSES.mostRaises) return [];
     // A bound that the program never mentions is likely an accident of the samples.
     const accidental = !this.thresholds.all.includes(this.#limit!);
     const cost = 2 * this.sum.length + (accidental ? 12 : 0);
@@ -95,11 +92,11 @@ export class Magnitude implements Guesses {
     const bits = bitLength(value), most = bitLength(ceilingOf(this.sum));
     // Only near the limit of the type is there no room to spare.
     this.#limit = this.thresholds.ofOrderings.find((limit) => limit >= value) ??
-      1n << BigInt(Math.max(bits, most - SPARE_BITS));
+      1n << BigInt(Math.max(bits, most - GUESSES.spareBits));
   }
 
   facts(): Fact[] {
-    return [{ term: atMost(this.sum, this.#limit), cost: MAGNITUDE_COST }];
+    return [{ term: atMost(this.sum, this.#limit), cost: PRICE.magnitude }];
   }
 }
 

@@ -7,6 +7,7 @@ import { makeupOf } from "../../solver/cost.ts";
 import { Prover } from "../../solver/prover.ts";
 import { Ranges } from "../../solver/ranges.ts";
 import type { Task } from "../../support/task.ts";
+import { INFERENCE } from "../../support/tuning.ts";
 import { FALSE, implies } from "../../term/build.ts";
 import type { Assignment, Term } from "../../term/term.ts";
 import { conjuncts, hasAtMost, pairUp, substitution } from "../../term/walk.ts";
@@ -30,11 +31,6 @@ interface View {
   readonly map: ReadonlyMap<Term, Term>;
 }
 
-/** How many contradicted facts join in each round; more in later rounds, to bound their number. */
-const JOINING = [1, 1, 1, 2, 2, 3];
-const JOINING_LATER = 6;
-const MOST_GIVEN = 8, LARGEST_GIVEN = 60;
-
 export class StepContext {
   readonly #prover: Prover;
   /** Proved facts that are in every query, since they are few and cost no further proof. */
@@ -45,7 +41,9 @@ export class StepContext {
     const proved = [...knowledge.proved[at]], ranges = new Ranges(proved);
     const others = proved.filter((fact) => !ranges.formulas.includes(fact));
     this.#prover = new Prover(ranges);
-    this.#given = others.length <= MOST_GIVEN && hasAtMost(LARGEST_GIVEN, others) ? others : [];
+    this.#given = others.length <= INFERENCE.mostGiven && hasAtMost(INFERENCE.largestGiven, others)
+      ? others
+      : [];
   }
 
   /** Finds values that satisfy `goal` and all that is believed, or the claims that exclude them. */
@@ -67,7 +65,7 @@ export class StepContext {
         return { support: [...claims, ...byAlgebra.map((fact) => ({ at: this.at, fact }))] };
       }
       const contradicted = views.flatMap((view) =>
-        this.#contradicted(view, model, JOINING[round] ?? JOINING_LATER)
+        this.#contradicted(view, model, INFERENCE.joining[round] ?? INFERENCE.joiningLater)
       );
       if (contradicted.length === 0) return { model };
       for (const [formula, claim] of contradicted) joined.set(formula, claim);

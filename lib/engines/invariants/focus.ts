@@ -3,13 +3,11 @@
 
 import { readsIn } from "../../encode/instances.ts";
 import type { Location, System } from "../../encode/system.ts";
+import { INFERENCE } from "../../support/tuning.ts";
 import { mentions } from "../../term/dependence.ts";
 import { not } from "../../term/build.ts";
 import type { Term } from "../../term/term.ts";
 import { disjuncts } from "../../term/walk.ts";
-
-/** Each costs a walk over its whole step, and with more open than this there is no focus anyway. */
-export const MOST_GOALS = 32;
 
 /** One way for a step from a location to fail. */
 export interface Goal {
@@ -61,7 +59,7 @@ export function assignments({ locations }: System): Map<Term, Term[]> {
 export function focusOf(system: System, goals: readonly Goal[]): Set<Term> {
   const values = assignments(system);
   const sources = new Set(
-    goals.slice(0, MOST_GOALS).flatMap(({ from, goal }) =>
+    goals.slice(0, INFERENCE.mostGoals).flatMap(({ from, goal }) =>
       decisiveParts(system.locations[from], goal)
     ),
   );

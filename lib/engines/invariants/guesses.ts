@@ -1,6 +1,7 @@
 // A family of guesses about one location. It starts out claiming everything, and each state that
 // it is shown weakens it just enough to admit that state.
 
+import { PRICE } from "../../support/tuning.ts";
 import { FALSE, implies, TRUE } from "../../term/build.ts";
 import type { Term } from "../../term/term.ts";
 import type { State } from "./state.ts";
@@ -30,8 +31,6 @@ export class Candidates implements Guesses {
   }
 }
 
-const UNWANTED_COST = 12;
-
 /**
  * The equations of a family that are `wanted`. The others follow as a last resort, since a wanted
  * one may be a combination of both: `sum == 4` and `n == 4` may stand for `sum == n`.
@@ -46,7 +45,7 @@ export class Preferred implements Guesses {
   facts(): Fact[] {
     const facts = [...this.all.facts()], wanted = facts.map(({ term }) => this.wanted(term));
     if (!wanted.includes(true)) return [];
-    return facts.map((fact, i) => wanted[i] ? fact : { ...fact, cost: fact.cost + UNWANTED_COST });
+    return facts.map((fact, i) => wanted[i] ? fact : { ...fact, cost: fact.cost + PRICE.unwanted });
   }
 }
 
@@ -69,8 +68,6 @@ export class AllGuesses implements Guesses {
   }
 }
 
-const GUARD_COST = 6;
-
 /** Guesses about only the states in which `guard` holds: the phases of a loop, say. */
 export class Guarded implements Guesses {
   #facts: Fact[] | undefined;
@@ -86,7 +83,7 @@ export class Guarded implements Guesses {
   facts(): Fact[] {
     return this.#facts ??= this.inner.facts().map(({ term, cost }) => ({
       term: implies(this.guard, term),
-      cost: cost + GUARD_COST,
+      cost: cost + PRICE.guard,
     }));
   }
 }

@@ -1,15 +1,13 @@
 // What is still believed about each location, and how a counterexample weakens it.
 
 import type { System, Transition } from "../../encode/system.ts";
+import { INFERENCE } from "../../support/tuning.ts";
 import { TRUE } from "../../term/build.ts";
 import type { Assignment, Term } from "../../term/term.ts";
 import { conjuncts, postOrder } from "../../term/walk.ts";
 import { AllGuesses, Candidates, type Guesses } from "./guesses.ts";
 import { statesAfter } from "./samples.ts";
 import { type State, stateOf } from "./state.ts";
-
-/** Steps taken on from a counterexample: each may save a query. */
-const STEPS_AHEAD = 6;
 
 export class Knowledge {
   readonly #guesses: Guesses[];
@@ -86,7 +84,7 @@ export class Knowledge {
 
   /** Admits the state to which `transition` takes `model`, and a few that follow from it. */
   admitSuccessors(transition: Transition, model: Assignment): void {
-    const count = this.#runnable ? 1 + STEPS_AHEAD : 1;
+    const count = this.#runnable ? 1 + INFERENCE.stepsAhead : 1;
     for (const { at, state } of statesAfter(this.system, transition, model, count)) {
       this.admit(at, stateOf(new Map([...model, ...state])));
     }

@@ -2,18 +2,12 @@
 // Nguyen, Kapur, Weimer and Forrest (ICSE 2012). Only those with small factors are believed.
 
 import { sliceOver, type Task } from "../../support/task.ts";
+import { GUESSES } from "../../support/tuning.ts";
 import { eq, mul, resize } from "../../term/build.ts";
 import { equationOf, Equations, smallest } from "./affine.ts";
 import type { Fact } from "./guesses.ts";
 import { numberIn, type Quantity } from "./quantity.ts";
 import type { State } from "./state.ts";
-
-const MOST_PRODUCTS = 60, MOST_FOR_RESULT = 15;
-const MOST_UNSAMPLED = 4;
-const HIGHEST_DEGREE = 6;
-/** Chance agreements among products spoil the high bits of an equation, but not this many low ones. */
-const TRUSTED_BITS = 14;
-const LARGEST_FACTOR = 60n;
 
 function* fit(
   columns: readonly Quantity[],
@@ -33,18 +27,18 @@ function* productsOf(factors: readonly Quantity[], width: number): Iterable<Quan
   const terms = factors.map(({ term, signed }) => resize(term, width, signed));
   let level = terms.map((term, last) => ({ term, last }));
   const all = [...level];
-  for (let degree = 2; degree <= HIGHEST_DEGREE; degree++) {
+  for (let degree = 2; degree <= GUESSES.highestDegree; degree++) {
     level = level.flatMap(({ term, last }) =>
       terms.slice(last).map((factor, i) => ({ term: mul(term, factor), last: last + i }))
     );
-    if (all.push(...level) > MOST_PRODUCTS) return;
+    if (all.push(...level) > GUESSES.mostProducts) return;
     yield all.map(({ term }) => ({ term, signed: false }));
   }
 }
 
 /** Without samples there is nothing to fit, so the simplest polynomials are simply tried. */
 function plainProducts(quantities: readonly Quantity[]): Fact[] {
-  const terms = quantities.length > MOST_UNSAMPLED ? [] : quantities.map(({ term }) => term);
+  const terms = quantities.length > GUESSES.mostUnsampled ? [] : quantities.map(({ term }) => term);
   return terms.flatMap((result) => {
     const factors = terms.filter((term) => term !== result && term.width === result.width);
     return factors.flatMap((a, i) =>
@@ -61,7 +55,7 @@ export function* polynomialFacts(
 ): Task<Fact[]> {
   if (states.length === 0) return plainProducts(quantities);
   const width = result?.term.width ?? Math.max(0, ...quantities.map(({ term }) => term.width));
-  if (width < TRUSTED_BITS || quantities.length > MOST_PRODUCTS) return [];
+  if (width < GUESSES.trustedBits || quantities.length > GUESSES.mostProducts) return [];
   // Multiples of a linear equation say nothing new, so what it determines is left out.
   const linear = (yield* fit(quantities, states, width)).solved();
   const free = quantities.filter((_, i) =>
@@ -69,11 +63,13 @@ export function* polynomialFacts(
   );
   for (const products of productsOf(free, width)) {
     if (result) products.push(result);
-    if (products.length >= states.length || (result && products.length > MOST_FOR_RESULT)) break;
+    if (
+      products.length >= states.length || (result && products.length > GUESSES.productsForResult)
+    ) break;
     const facts = (yield* fit(products, states, width)).solved()
       .filter(({ zeros, pivot }) => zeros === 0 && (!result || products[pivot] === result))
-      .map(({ row }) => smallest(row, TRUSTED_BITS))
-      .filter(({ largest }) => largest <= LARGEST_FACTOR)
+      .map(({ row }) => smallest(row, GUESSES.trustedBits))
+      .filter(({ largest }) => largest <= GUESSES.largestCoefficient)
       .map(({ row }) => equationOf(row, products, width));
     // Higher degrees would mostly give multiples of these.
     if (facts.length > 0) return facts.map(({ term, cost }) => ({ term, cost: cost + 6 }));

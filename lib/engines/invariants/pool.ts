@@ -7,7 +7,7 @@ import type { History, System } from "../../encode/system.ts";
 import { LinearSolver } from "../../solver/linear/solver.ts";
 import { Ranges } from "../../solver/ranges.ts";
 import { sliceOver, type Task } from "../../support/task.ts";
-import { INFERENCE } from "../../support/tuning.ts";
+import { INFERENCE, PRICE } from "../../support/tuning.ts";
 import type { Term } from "../../term/term.ts";
 import { hasAtMost } from "../../term/walk.ts";
 import { Cells } from "./arrays/cells.ts";
@@ -24,8 +24,6 @@ import { stateOf } from "./state.ts";
 import { type Attempt, casesFor, coincidences, guessesFor, tablesFor } from "./templates.ts";
 import { Lexicon } from "./vocabulary.ts";
 import { withinWork } from "./work.ts";
-
-const ASSUMPTION_COST = 2;
 
 /** A task that several may wait for. Each that does advances it. */
 function shared<T>(task: Task<T>): () => Task<T> {
@@ -91,7 +89,7 @@ export class Pool {
     for (const [at, { variables, assumed }] of lexicon.vocabularies.entries()) {
       const words = cells?.wordsAt(at, attempt.focus);
       guesses.push(guessesFor(lexicon, at, attempt));
-      guesses[at].push(new Candidates(assumed.map((term) => ({ term, cost: ASSUMPTION_COST }))));
+      guesses[at].push(new Candidates(assumed.map((term) => ({ term, cost: PRICE.assumption }))));
       if (words) guesses[at].push(...yield* cellGuesses(lexicon, at, words, attempt, samples[at]));
       if (this.history) guesses[at].push(new Candidates(terminatorFacts(lexicon, at)));
       if (attempt.cases) guesses[at].push(...casesFor(lexicon, at, known[at]));

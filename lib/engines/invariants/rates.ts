@@ -2,6 +2,7 @@
 // 1 to `i`, then `s - 255 * i` never grows; if it adds exactly 2, the final `s` is known throughout.
 
 import type { System } from "../../encode/system.ts";
+import { GUESSES } from "../../support/tuning.ts";
 import { add, constant, mul, sub } from "../../term/build.ts";
 import { abs } from "../../term/integers.ts";
 import { type Bounds, typeBounds } from "../../term/interval.ts";
@@ -9,8 +10,6 @@ import { collected } from "../../term/linear.ts";
 import { boundsOf } from "../../term/rewrite/bounds.ts";
 import type { Term } from "../../term/term.ts";
 import type { Quantity, Sum } from "./quantity.ts";
-
-const MOST_GUESSED_RATES = 4;
 
 function endsOf(bounds: readonly Bounds[] = []): bigint[] {
   return bounds.flatMap(({ low, high }) => [low, high]);
@@ -82,7 +81,7 @@ export class Rates {
   ): Sum[] {
     const counts = quantities.filter(({ term }) => this.stepOf(term));
     const guessed = [...new Set(constants.map(abs))].filter((rate) => rate > 1n)
-      .sort((a, b) => Number(b - a)).slice(0, MOST_GUESSED_RATES);
+      .sort((a, b) => Number(b - a)).slice(0, GUESSES.mostRates);
     const sums: Sum[] = [];
     for (const count of counts) {
       const step = this.stepOf(count.term)!, direction = step < 0n ? -1n : 1n;

@@ -1,13 +1,12 @@
 // What one quantity keeps whatever its size: some of its bits, or its remainder by some number.
 
+import { GUESSES } from "../../support/tuning.ts";
 import { mask, trailingZeros } from "../../term/bits.ts";
 import { and, constant, eq, srem, urem } from "../../term/build.ts";
 import { gcd } from "../../term/integers.ts";
 import type { Fact, Guesses } from "./guesses.ts";
 import { numberIn, type Quantity } from "./quantity.ts";
 import type { State } from "./state.ts";
-
-const LARGEST_MODULUS = 1n << 16n;
 
 export class Residues implements Guesses {
   #first: bigint | undefined;
@@ -46,7 +45,7 @@ export class Residues implements Guesses {
       yield { term: eq(and(term, fixed), and(constant(first, width), fixed)), cost: 20 };
     }
     const modulus = this.#stride >> BigInt(trailingZeros(this.#stride));
-    if (modulus > 1n && modulus < LARGEST_MODULUS && modulus <= mask(width - 1)) {
+    if (modulus > 1n && modulus < GUESSES.largestModulus && modulus <= mask(width - 1)) {
       const remainder = (signed ? srem : urem)(term, constant(modulus, width));
       yield { term: eq(remainder, constant(first % modulus, width)), cost: 9 };
     }

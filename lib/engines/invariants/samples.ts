@@ -16,10 +16,6 @@ import { metered } from "./work.ts";
 /** By location. */
 export type Samples = Assignment[][];
 
-/** Sampling goes on for this many milliseconds of counted work, or until each location has enough. */
-const SAMPLING_WORK = 20, ENOUGH_STATES = 24, MOST_ROUNDS = 3;
-const MOST_FIRST_STEPS = 16, STEPS_AFTER_FIRST = 24;
-
 /** The states that follow `transition` from `model`, whose other values serve as later inputs. */
 export function* statesAfter(
   system: System,
@@ -40,7 +36,11 @@ export function* statesAfter(
 /** Too few samples fit false equations, so a busy machine, which yields fewer, gets more time. */
 export function* randomSamples(system: System): Task<Samples> {
   const samples: Samples = system.locations.map(() => []);
-  for (let seed = 0, work = 0; seed < MOST_ROUNDS && work < SAMPLING_WORK; seed++) {
+  for (
+    let seed = 0, work = 0;
+    seed < INFERENCE.samplingRounds && work < INFERENCE.samplingWork;
+    seed++
+  ) {
     const milliseconds = INFERENCE.sampling * 2 ** seed;
     const round = sampleStates(system, { perLocation: INFERENCE.samples, milliseconds, seed });
     const [values, spent] = yield* metered(round);
@@ -48,7 +48,7 @@ export function* randomSamples(system: System): Task<Samples> {
       if (states.length <= samples[at].length) return;
       samples[at] = states.map((state) => pairUp(system.locations[at].variables, state));
     });
-    if (samples.slice(1).every(({ length }) => length >= ENOUGH_STATES)) break;
+    if (samples.slice(1).every(({ length }) => length >= INFERENCE.enoughStates)) break;
     work += spent;
   }
   return samples;
@@ -68,11 +68,13 @@ export function* diversify(
         pairUp(system.locations[target].variables, values),
       );
       for (const sample of samples[target]) guesses.admit(stateOf(sample));
-      for (let round = 0; round < MOST_FIRST_STEPS; round++) {
+      for (let round = 0; round < INFERENCE.firstSteps; round++) {
         const believed = allOf([...guesses.facts()].map(({ term }) => after(term)));
         const { model } = yield* prover.check([guard, not(believed)]);
         if (!model) break;
-        for (const { at, state } of statesAfter(system, transition, model, STEPS_AFTER_FIRST)) {
+        for (
+          const { at, state } of statesAfter(system, transition, model, INFERENCE.stepsAfterFirst)
+        ) {
           samples[at].push(state);
           if (at === target) guesses.admit(stateOf(state));
         }

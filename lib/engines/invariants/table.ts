@@ -1,13 +1,12 @@
 // A list of all the states: the values of a function on a small domain.
 
+import { GUESSES } from "../../support/tuning.ts";
 import { allOf, anyOf, constant, eq } from "../../term/build.ts";
 import type { Term } from "../../term/term.ts";
 import { variablesOf } from "../../term/walk.ts";
 import type { Fact, Guesses } from "./guesses.ts";
 import type { Quantity } from "./quantity.ts";
 import type { State } from "./state.ts";
-
-const MOST_ROWS = 64;
 
 export class Table implements Guesses {
   readonly #rows: Set<Term> = new Set();
@@ -20,7 +19,7 @@ export class Table implements Guesses {
 
   admit(state: State): void {
     this.formulas?.admit(state);
-    if (this.#rows.size > MOST_ROWS) return;
+    if (this.#rows.size > GUESSES.mostRows) return;
     const cells = this.quantities.map(({ term }) =>
       eq(term, constant(state(term) as bigint, term.width))
     );
@@ -32,7 +31,7 @@ export class Table implements Guesses {
     const isTied = facts.some(({ term }) =>
       term.args[0]?.width === this.quantities[0].term.width && variablesOf([term]).length > 1
     );
-    if (isTied || this.#rows.size > MOST_ROWS) return facts;
+    if (isTied || this.#rows.size > GUESSES.mostRows) return facts;
     return [...facts, { term: anyOf(this.#rows), cost: 2 }];
   }
 }

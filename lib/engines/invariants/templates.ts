@@ -1,6 +1,7 @@
 // The shapes of invariant to try, from the cheap and common to the rich and slow.
 
 import { readsIn } from "../../encode/instances.ts";
+import { GUESSES, PRICE } from "../../support/tuning.ts";
 import { constant, eq, less, not } from "../../term/build.ts";
 import { Ranges } from "../../solver/ranges.ts";
 import { mentions } from "../../term/dependence.ts";
@@ -16,13 +17,6 @@ import type { Quantity, Sum } from "./quantity.ts";
 import { Residues } from "./residues.ts";
 import { Table } from "./table.ts";
 import type { Lexicon } from "./vocabulary.ts";
-
-/** How many quantities each kind of guess can bear: their number grows as a power of it. */
-const MOST_FOR = { equations: 100, pairs: 14, triples: 8, guardedPairs: 8, guarded: 30, table: 3 };
-const MOST_GUARDS = 14;
-const MOST_CASES = 8n;
-const DEMAND_COST = 1;
-const NARROWEST_VARIABLE = 8;
 
 /** Each includes the ones before it. */
 export const Richness = { plain: 0, relational: 1, guarded: 2 } as const;
@@ -67,7 +61,10 @@ export function equationsAmong(
   lexicon: Lexicon,
   cost: number = 0,
 ): Guesses[] {
-  const atoms = quantities.filter(({ term }) => !isLinear(term)).slice(0, MOST_FOR.equations);
+  const atoms = quantities.filter(({ term }) => !isLinear(term)).slice(
+    0,
+    GUESSES.mostFor.equations,
+  );
   return [...new Set(atoms.map(({ term }) => term.width))].filter((width) => width > 1)
     .map((width) =>
       new Affine(atoms.filter(({ term }) => term.width <= width), width, lexicon.literals, cost)
@@ -90,8 +87,8 @@ function returnsAt({ system }: Lexicon, at: number): boolean {
 /** A list of the results of the function that returns at `at`, on each side of its conditions. */
 export function tablesFor(lexicon: Lexicon, at: number): Guesses[] {
   const { variables, predicates } = lexicon.vocabularies[at];
-  if (!returnsAt(lexicon, at) || variables.length > MOST_FOR.table) return [];
-  return predicates.filter(({ op }) => op !== "eq").slice(0, MOST_GUARDS).flatMap((
+  if (!returnsAt(lexicon, at) || variables.length > GUESSES.mostFor.table) return [];
+  return predicates.filter(({ op }) => op !== "eq").slice(0, GUESSES.mostGuards).flatMap((
     guard,
   ) => [guard, not(guard)]).map((guard) =>
     new Guarded(
@@ -107,10 +104,10 @@ export function tablesFor(lexicon: Lexicon, at: number): Guesses[] {
  */
 export function casesFor(lexicon: Lexicon, at: number, known: Term): Guesses[] {
   const { variables } = lexicon.vocabularies[at], ranges = new Ranges(conjuncts(known));
-  if (variables.length > MOST_FOR.table) return [];
+  if (variables.length > GUESSES.mostFor.table) return [];
   return variables.flatMap(({ term }) => {
-    const { low: least, high: greatest } = ranges.of(term) ?? { low: 0n, high: MOST_CASES };
-    if (greatest - least >= MOST_CASES) return [];
+    const { low: least, high: greatest } = ranges.of(term) ?? { low: 0n, high: GUESSES.mostCases };
+    if (greatest - least >= GUESSES.mostCases) return [];
     return Array.from({ length: Number(greatest - least) + 1 }, (_, i) => {
       const others = variables.filter((other) => other.term !== term);
       const equations = new AllGuesses(equationsAmong(others, lexicon));
@@ -128,7 +125,7 @@ export function casesFor(lexicon: Lexicon, at: number, known: Term): Guesses[] {
 
 /** Sums that tie a total to a count. */
 function totalsIn(lexicon: Lexicon, at: number, { cells }: Attempt): Sum[] {
-  const variables = lexicon.vocabularies[at].variables.slice(0, MOST_FOR.pairs);
+  const variables = lexicon.vocabularies[at].variables.slice(0, GUESSES.mostFor.pairs);
   const { rates, constants, elementValues, periods } = lexicon;
   return [
     ...rates.sums(variables, constants, cells ? elementValues : []),
@@ -142,10 +139,10 @@ function focusedGuesses(lexicon: Lexicon, at: number, attempt: Attempt): Guesses
   const matters = mentions((variable) => attempt.focus!.has(variable));
   const sums = [
     ...signedSums(variables, 1),
-    ...signedSums(variables.slice(0, MOST_FOR.pairs), 2),
+    ...signedSums(variables.slice(0, GUESSES.mostFor.pairs), 2),
     ...totalsIn(lexicon, at, attempt),
   ].filter((sum) => sum.some(([, { term }]) => matters(term)));
-  const isCongruence = ({ args: [side] }: Term): boolean => side.width < NARROWEST_VARIABLE;
+  const isCongruence = ({ args: [side] }: Term): boolean => side.width < GUESSES.narrowestVariable;
   const demands = variables.flatMap(({ term }) => matters(term) ? lexicon.demandsOn(term) : []);
   // A fact about the element at hand is seldom inductive, and hides the one about every element.
   const plain = predicates.filter((term) => matters(term) && readsIn([term]).length === 0);
@@ -156,7 +153,7 @@ function focusedGuesses(lexicon: Lexicon, at: number, attempt: Attempt): Guesses
     ...sums.map((sum) => new UpperBound(sum, lexicon.thresholds)),
     ...variables.map((variable) => new Residues(variable, false)),
     new Candidates(variationsOf(plain, lexicon)),
-    new Candidates(demands.map((term) => ({ term, cost: DEMAND_COST }))),
+    new Candidates(demands.map((term) => ({ term, cost: PRICE.demand }))),
   ];
 }
 
@@ -192,24 +189,26 @@ export function guessesFor(
   ];
 
   const guesses = [
-    ...basics(MOST_FOR.pairs),
+    ...basics(GUESSES.mostFor.pairs),
     ...variables.map((variable) => new Residues(variable, lexicon.bitwise)),
     new Candidates(goals.map((term) => ({ term, cost: 30 }))),
   ];
   const totals = richness >= Richness.relational ? totalsIn(lexicon, at, attempt) : [];
   if (richness >= Richness.relational) {
-    guesses.push(...relations(quantities, 3, MOST_FOR.triples), ...bounds(totals));
+    guesses.push(...relations(quantities, 3, GUESSES.mostFor.triples), ...bounds(totals));
   }
-  if (richness >= Richness.guarded && variables.length <= MOST_FOR.guarded) {
+  if (richness >= Richness.guarded && variables.length <= GUESSES.mostFor.guarded) {
     const guards = [
-      ...new Set([...predicates.slice(0, MOST_GUARDS - 4), ...unchanged, ...predicates]),
+      ...new Set([...predicates.slice(0, GUESSES.mostGuards - 4), ...unchanged, ...predicates]),
     ];
-    for (const guard of guards.slice(0, MOST_GUARDS).flatMap((guard) => [guard, not(guard)])) {
-      const families = [...basics(MOST_FOR.guardedPairs), ...bounds(cells ? totals : [])];
+    for (
+      const guard of guards.slice(0, GUESSES.mostGuards).flatMap((guard) => [guard, not(guard)])
+    ) {
+      const families = [...basics(GUESSES.mostFor.guardedPairs), ...bounds(cells ? totals : [])];
       guesses.push(new Guarded(guard, new AllGuesses(families)));
     }
   }
   if (!cells) return guesses;
   const demands = variables.flatMap(({ term }) => lexicon.demandsOn(term));
-  return [...guesses, new Candidates(demands.map((term) => ({ term, cost: DEMAND_COST })))];
+  return [...guesses, new Candidates(demands.map((term) => ({ term, cost: PRICE.demand })))];
 }

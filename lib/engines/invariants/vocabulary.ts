@@ -4,6 +4,7 @@
 import { termsOf } from "../../encode/flat.ts";
 import type { System } from "../../encode/system.ts";
 import { isNonlinear } from "../../solver/cost.ts";
+import { GUESSES } from "../../support/tuning.ts";
 import { toSigned } from "../../term/bits.ts";
 import { eq, isConstant, not } from "../../term/build.ts";
 import { isFloatOp } from "../../term/evaluate.ts";
@@ -23,12 +24,6 @@ import type { Thresholds } from "./bounds.ts";
 import { type Demand, demandsOf } from "./arrays/demands.ts";
 import type { Quantity } from "./quantity.ts";
 import { Rates } from "./rates.ts";
-
-/** Terms with more nodes than this are too particular to guess with. */
-const LARGEST_TERM = 60;
-const MOST_PREDICATES = 60;
-const MOST_EXPRESSIONS = 6, MOST_ELEMENT_VALUES = 6, MOST_PERIODS = 2;
-const FEW_VARIABLES = 14, MOST_VARIABLES = 40;
 
 export interface Vocabulary {
   /** The integer variables; if they are many, the most compared ones first. */
@@ -52,7 +47,7 @@ export function isComparison({ op, width }: Term): boolean {
 }
 
 export function isSmall(term: Term): boolean {
-  return hasAtMost(LARGEST_TERM, [term]);
+  return hasAtMost(GUESSES.largestTerm, [term]);
 }
 
 /** Those of `terms` that are about `variables` and nothing else. */
@@ -76,28 +71,31 @@ function comparisonsIn(terms: readonly Term[]): Term[] {
 function predicatesOf({ locations }: System): Term[][] {
   const own = locations.map((location) => comparisonsIn(termsOf(location)));
   const known = locations.map(({ variables }, at) =>
-    over(variables, own[at]).slice(0, MOST_PREDICATES)
+    over(variables, own[at]).slice(0, GUESSES.mostPredicates)
   );
-  const anywhere = [...new Set(known.flat())].slice(0, 4 * MOST_PREDICATES);
+  const anywhere = [...new Set(known.flat())].slice(0, 4 * GUESSES.mostPredicates);
   for (let at = locations.length - 1; at > 0; at--) {
     const { transitions, variables } = locations[at];
     const ahead = transitions.filter(({ target }) => target !== at).flatMap(({ target, values }) =>
       known[target].map(substitution(pairUp(locations[target].variables, values)))
     ).map((term) => term.op === "not" ? term.args[0] : term).filter(isComparison);
-    known[at] = over(variables, [...known[at], ...ahead, ...anywhere]).slice(0, MOST_PREDICATES);
+    known[at] = over(variables, [...known[at], ...ahead, ...anywhere]).slice(
+      0,
+      GUESSES.mostPredicates,
+    );
   }
   return known;
 }
 
 /** All `variables` if they are few. Else most are cells of arrays, and those in `predicates` count. */
 function mostCompared(variables: readonly Term[], predicates: readonly Term[]): readonly Term[] {
-  if (variables.length <= FEW_VARIABLES) return variables;
+  if (variables.length <= GUESSES.fewVariables) return variables;
   const direct = predicates.map((predicate) => variablesOf([predicate])).filter(({ length }) =>
     length <= 2
   );
   const uses = Map.groupBy(direct.flat(), (variable) => variable);
   const countOf = (variable: Term): number => uses.get(variable)?.length ?? 0;
-  return variables.toSorted((a, b) => countOf(b) - countOf(a)).slice(0, MOST_VARIABLES);
+  return variables.toSorted((a, b) => countOf(b) - countOf(a)).slice(0, GUESSES.mostVariables);
 }
 
 /** Equations between the variables of a location that hold when it is entered from an earlier one. */
@@ -135,7 +133,7 @@ function assumptionsOf({ locations }: System): Term[] {
       const rename = substitution(new Map(received));
       return over(variables, conditions.map(rename).filter((term, i) => term !== conditions[i]));
     })
-  ).slice(0, MOST_PREDICATES);
+  ).slice(0, GUESSES.mostPredicates);
 }
 
 /** The terms that the system orders or extends as signed numbers, and those it does as unsigned. */
@@ -158,7 +156,7 @@ function elementValuesIn(terms: readonly Term[]): bigint[] {
   ).flatMap(limitsOf).flatMap((limit) => [limit, limit - 1n]);
   const stored = [...sources].filter(isConstant).map(({ value, width }) => toSigned(value, width));
   return [...new Set([...stored, ...limits].map(abs))].filter((value) => value > 1n)
-    .slice(0, MOST_ELEMENT_VALUES);
+    .slice(0, GUESSES.mostElementValues);
 }
 
 /** Zero, `constants` and their neighbours, with both signs, ascending. */
@@ -205,7 +203,7 @@ export class Lexicon {
     this.elementValues = elementValuesIn(this.terms);
     const divisors = this.terms.filter(({ op }) => op.endsWith("rem")).map(({ args }) => args[1]);
     this.periods = [...new Set(divisors.filter(isConstant).map(({ value }) => value))]
-      .slice(0, MOST_PERIODS);
+      .slice(0, GUESSES.mostPeriods);
     this.rates = new Rates(system);
     this.vocabularies = system.locations.map((location, at) => {
       const { variables, failures } = location;
@@ -219,8 +217,8 @@ export class Lexicon {
       const pieces = over(variables, postOrder(termsOf(location)).filter(isPiece));
       return {
         variables: numbers,
-        expressions: expressions.slice(0, MOST_EXPRESSIONS),
-        pieces: pieces.slice(0, MOST_EXPRESSIONS).map((term) => ({
+        expressions: expressions.slice(0, GUESSES.mostExpressions),
+        pieces: pieces.slice(0, GUESSES.mostExpressions).map((term) => ({
           term,
           signed: term.op[0] === "s",
         })),

@@ -41,7 +41,6 @@ interface Distribution {
   readonly zeros: number;
 }
 
-const ZERO_RATES = [1 / 2, 1 / 2, 1 / 4, 1 / 8, 1 / 32, 1 / 1024, 0, 3 / 4, 15 / 16];
 const FLOAT_WIDTHS = [16, 32, 64, 80, 128];
 const EXTREMES = [0, Infinity, NaN, Number.MIN_VALUE, Number.MAX_VALUE, 2 ** -149, 2 ** -126]
   .concat([2 ** 128 - 2 ** 104, 2 ** 24, 2 ** 31, 2 ** 32, 2 ** 53, 2 ** 63]);
@@ -91,7 +90,7 @@ export class Chooser {
       configuration: this.#configuration,
       style: random.chance(0.15) ? undefined : random.pick(STYLES),
       range: 2 << random.below(this.#rangeBits),
-      zeros: random.pick(ZERO_RATES),
+      zeros: random.pick(SIMULATION.zeroRates),
     };
   }
 

@@ -5,6 +5,7 @@
 // allow more runs, so a proof stands. A failure counts only if none was left out; otherwise it
 // exceeds the capacity, and the next level states more.
 
+import { SIMPLIFYING } from "../../support/tuning.ts";
 import { and, FALSE, implies, not, or, TRUE } from "../../term/build.ts";
 import type { Term } from "../../term/term.ts";
 import { postOrder, substitution, variablesOf } from "../../term/walk.ts";
@@ -33,8 +34,6 @@ const LIMITS: readonly (readonly [most: number, window: number])[] = [
   [8192, 256],
   [16384, 4096],
 ];
-/** How many levels of nested short loops are straightened. */
-const PEELED_DEPTH = 3;
 
 /** Names each array variable by one of those that its contents come from or go to. */
 function familiesIn(order: readonly Node[]): (array: Term) => Set<Term> {
@@ -169,7 +168,7 @@ class Instantiation {
 export function instantiateQuantifiers(entry: Node, brackets: Brackets, registry: Registry): void {
   // Only a quantifier's latest pass is remembered, so each round of a short loop gets its own.
   const isEnd = (step: Step): boolean => brackets.ends.has(step);
-  for (let depth = 0; depth < PEELED_DEPTH && peelLoopsWith(entry, isEnd); depth++) {
+  for (let depth = 0; depth < SIMPLIFYING.quantifierDepth && peelLoopsWith(entry, isEnd); depth++) {
     simplify(entry, registry);
   }
   const ends = brackets.isolate(entry, "forall"), extents: Extent[] = [];

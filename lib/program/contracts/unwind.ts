@@ -2,15 +2,13 @@
 // its body, in which counters are constants, and a run that goes round once more exceeds the
 // capacity. The next level then has the loops as they were, so a bound that is too low only costs time.
 
+import { SIMPLIFYING } from "../../support/tuning.ts";
 import { TRUE } from "../../term/build.ts";
 import { loopOf, orderFrom, predecessorsIn } from "../flow/order.ts";
 import { copyRound } from "../flow/peel.ts";
 import { simplify } from "../flow/simplify.ts";
 import { Node, type Registry } from "../graph.ts";
 import type { Position } from "../program.ts";
-
-/** Past these, an invariant is the better hope. */
-const MOST_ROUNDS = 130, MOST_STEPS = 40_000;
 
 /** The positions of the loops that are in the user's source. */
 export const writtenLoops: WeakSet<Position> = new WeakSet();
@@ -44,12 +42,14 @@ export function unwind(entry: Node, registry: Registry, bounds: ReadonlyMap<stri
     );
   const nodes = orderFrom(entry);
   const isPlain =
-    [...loops].every(([head, body]) => !body.has(entry) && roundsOf(head) <= MOST_ROUNDS) &&
+    [...loops].every(([head, body]) =>
+      !body.has(entry) && roundsOf(head) <= SIMPLIFYING.unwoundRounds
+    ) &&
     !nodes.some(({ steps }) =>
       steps.some((step) => step.kind === "bracket" && step.bracket.kind === "round")
     );
   const size = nodes.reduce((sum, node) => sum + (node.steps.length + 1) * copies(node), 0);
-  if (loops.size === 0 || !isPlain || size > MOST_STEPS) return;
+  if (loops.size === 0 || !isPlain || size > SIMPLIFYING.unwoundSteps) return;
   const position = { file: "", line: 0, column: 0, function: "" };
   const check = registry.check(
     "capacity",

@@ -1,5 +1,6 @@
 // Spares a program the lowering of its memory: if it does not use it, or if running it is enough.
 
+import { EXECUTION } from "../../support/tuning.ts";
 import type { Term } from "../../term/term.ts";
 import type { Display } from "../display.ts";
 import { Liveness } from "../flow/liveness.ts";
@@ -13,9 +14,6 @@ import type { Subject } from "./interpreter.ts";
 import { SymbolicExecution } from "./symbolic.ts";
 import { failingRun } from "./testing.ts";
 import { Stuck } from "./values.ts";
-
-/** A program with this many steps on memory is tested first, with this much work for each. */
-const LEAST_TO_TEST = 800, TESTING_PER_STEP = 200, MOST_TESTING = 2_000_000;
 
 /** Many programs have no memory but the texts of their assertions, which nothing reads. */
 function dropUnusedObjects(order: readonly Node[]): boolean {
@@ -58,8 +56,8 @@ export function executeAll(graph: MemoryGraph, display: Display, stack?: CallSta
   const size = order.reduce((sum, { steps }) => sum + steps.filter(isMemoryStep).length, 0);
   const residue =
     (createdInCycles(order).some(({ storage }) => storage === "heap") && allPaths(subject)) ||
-    (size >= LEAST_TO_TEST && exposed !== "all" &&
-      failingRun(subject, Math.min(TESTING_PER_STEP * size, MOST_TESTING)));
+    (size >= EXECUTION.leastToTest && exposed !== "all" &&
+      failingRun(subject, Math.min(EXECUTION.testingPerStep * size, EXECUTION.mostTesting)));
   if (!residue) return false;
   Object.assign(entry, { steps: residue.steps, edges: residue.edges });
   new Liveness(orderFrom(entry), registry).removeDeadSteps();

@@ -1,6 +1,7 @@
 // What is left of a program once its paths have been followed: a tree of inputs, assumptions and
 // checks, with as much of the trace as leads up to a check.
 
+import { EXECUTION } from "../../support/tuning.ts";
 import { constant, FALSE } from "../../term/build.ts";
 import type { Term } from "../../term/term.ts";
 import { type Display, type Labelled, nameOfPart } from "../display.ts";
@@ -10,8 +11,6 @@ import type { Check, Position } from "../program.ts";
 import type { Step } from "../steps.ts";
 import { type Block, Pointer, Stuck, toTerm, type Value } from "./values.ts";
 
-/** A larger tree is no easier for the engines than the program itself. */
-const MOST_STEPS = 20_000;
 /** How many assignments before a check a trace can show. */
 const MOST_NOTES = 2000;
 
@@ -44,7 +43,7 @@ export class Residue {
       if (step.check.kind !== "assert" || this.#passed.get(step.check) === this.end) return;
       this.#passed.set(step.check, this.end);
     }
-    if (++this.#size > MOST_STEPS) throw new Stuck();
+    if (++this.#size > EXECUTION.largestResidue) throw new Stuck();
     this.#entries.get(this.end)!.push(step);
   }
 

@@ -2,17 +2,13 @@
 // data structure do. On one path each address is known, so a thousand blocks cost no more than
 // running the program, where variables for each would be too many.
 
+import { EXECUTION } from "../../support/tuning.ts";
 import type { Term } from "../../term/term.ts";
 import type { Node } from "../graph.ts";
 import type { Origin } from "../steps.ts";
 import { Interpreter } from "./interpreter.ts";
 import { Failed } from "./memory.ts";
 import { Stuck } from "./values.ts";
-
-/** The work that is always allowed, what each live block adds to that, and the most in all. */
-const LEAST_WORK = 100_000, WORK_PER_BLOCK = 20_000, MOST_WORK = 30_000_000;
-/** How many forks all paths together may have, beside those on whether an allocation fails. */
-const MOST_FORKS = 64;
 
 /** A path that waits its turn, at the step where it parted from another. */
 interface Fork {
@@ -35,7 +31,10 @@ export class SymbolicExecution extends Interpreter {
       try {
         while (this.advance()) {
           blocks = Math.max(blocks, heap.alive);
-          if (path.work > Math.min(LEAST_WORK + WORK_PER_BLOCK * blocks, MOST_WORK)) {
+          if (
+            path.work >
+              Math.min(EXECUTION.leastWork + EXECUTION.workPerBlock * blocks, EXECUTION.mostWork)
+          ) {
             throw new Stuck();
           }
         }
@@ -52,7 +51,7 @@ export class SymbolicExecution extends Interpreter {
   }
 
   fork(condition: Term): void {
-    if (!this.#refusals.has(condition) && ++this.#forks > MOST_FORKS) throw new Stuck();
+    if (!this.#refusals.has(condition) && ++this.#forks > EXECUTION.mostForks) throw new Stuck();
     const { node, index, path: { mark } } = this;
     this.#waiting.push({ node, index, mark, condition, end: this.residue.fork(condition) });
     this.path.isUndoable = true;

@@ -3,6 +3,7 @@
 // the last new node, so that what it has reached is kept.
 
 import { Random } from "../../support/random.ts";
+import { EXECUTION } from "../../support/tuning.ts";
 import { wrap } from "../../term/bits.ts";
 import { constant, eq, not } from "../../term/build.ts";
 import { Term } from "../../term/term.ts";
@@ -12,12 +13,6 @@ import type { Origin, Step } from "../steps.ts";
 import { Interpreter, type Subject } from "./interpreter.ts";
 import { Failed } from "./memory.ts";
 import { Stuck, type Value } from "./values.ts";
-
-/** A run that has had this many inputs, or has gone this long without one, is given up. */
-const MOST_INPUTS = 1000, LONGEST_STRETCH = 20_000;
-
-/** After this much work the search starts anew, and then ever more rarely. */
-const FIRST_RESTART = 10_000;
 
 /** The state just before an input. */
 interface Checkpoint {
@@ -59,7 +54,7 @@ class Search extends ConcreteRun {
   readonly #checkpoints: Checkpoint[] = [];
   /** By rank, the constants that the tests at the end of a node, and just after it, compare with. */
   readonly #constants: bigint[][] = [];
-  #deadline: number = LONGEST_STRETCH;
+  #deadline: number = EXECUTION.longestStretch;
 
   /** Whether some run within this much work fails; `drawn` then has its inputs. */
   find(work: number): boolean {
@@ -68,12 +63,12 @@ class Search extends ConcreteRun {
       checkpoints = this.#checkpoints,
       seen = new Set<Node>();
     path.isUndoable = this.residue.isMuted = true;
-    let kept = 0, restart = FIRST_RESTART;
+    let kept = 0, restart = EXECUTION.firstRestart;
     const goesOn = (): boolean => {
       if (!seen.has(this.node)) seen.add(this.node), kept = checkpoints.length;
       const isIdle = this.node.steps.length === 0 && this.node.edges[0]?.target === this.node;
       return !isIdle && path.work < Math.min(work, this.#deadline) &&
-        this.drawn.length < MOST_INPUTS;
+        this.drawn.length < EXECUTION.mostInputs;
     };
     while (!this.fails(goesOn)) {
       const { length } = checkpoints;
@@ -83,7 +78,9 @@ class Search extends ConcreteRun {
       let distance = Math.floor((reach + 1) ** random.fraction());
       // An early input, such as a large count, can spoil all that follows.
       if (path.work > restart) {
-        distance = length, restart = path.work + FIRST_RESTART + path.work / 50, seen.clear();
+        distance = length,
+          restart = path.work + EXECUTION.firstRestart + path.work / 50,
+          seen.clear();
       }
       const [back] = checkpoints.splice(length - distance);
       kept = Math.min(kept, checkpoints.length);
@@ -97,7 +94,7 @@ class Search extends ConcreteRun {
     if (step.kind === "input" && step.origin.source !== "approximation") {
       const { node, index, path: { mark } } = this;
       this.#checkpoints.push({ node, index, mark, drawn: this.drawn.length });
-      this.#deadline = this.path.work + LONGEST_STRETCH;
+      this.#deadline = this.path.work + EXECUTION.longestStretch;
     }
     return super.step(step);
   }

@@ -2,18 +2,13 @@
 // three tasks. Their indices become constants, and a round of the outer loop becomes one step, which
 // induction can reason about. The rounds are only peeled off; propagation then removes the loop.
 
+import { SIMPLIFYING } from "../../support/tuning.ts";
 import { TRUE } from "../../term/build.ts";
 import type { Term } from "../../term/term.ts";
 import { substitution } from "../../term/walk.ts";
 import { Node } from "../graph.ts";
 import { variableSetBy } from "../steps.ts";
 import { loopOf, orderFrom, predecessorsIn } from "./order.ts";
-
-const MOST_ROUNDS = 8;
-/** The most steps that peeling may add for one loop, and for all. */
-const MOST_STEPS = 600, MOST_STEPS_IN_ALL = 6000;
-/** In a larger graph the gain does not pay for simplifying it again. */
-const MOST_NODES = 2000;
 
 /** After how many rounds a counter that `before` sets to a constant has ended the loop. */
 export function roundsOf(before: Node, body: ReadonlySet<Node>): number | undefined {
@@ -25,7 +20,7 @@ export function roundsOf(before: Node, body: ReadonlySet<Node>): number | undefi
     const first = before.steps.findLast(sets);
     if (first?.kind !== "assign" || steps.filter(sets).length > 1) continue;
     let value: Term = first.value;
-    for (let rounds = 0; rounds <= MOST_ROUNDS && value.op === "const"; rounds++) {
+    for (let rounds = 0; rounds <= SIMPLIFYING.peeledRounds && value.op === "const"; rounds++) {
       const withValue = substitution(new Map([[step.variable, value]]));
       if (exits.some(({ condition }) => withValue(condition) === TRUE)) return rounds;
       value = withValue(step.value);
@@ -50,7 +45,7 @@ export function copyRound(head: Node, body: ReadonlySet<Node>, next: Node): Node
 /** Peels the innermost of such loops, and tells whether there were any. */
 export function peelShortLoops(entry: Node): boolean {
   const order = orderFrom(entry);
-  if (order.length > MOST_NODES) return false;
+  if (order.length > SIMPLIFYING.mostNodesToPeel) return false;
   const predecessors = predecessorsIn(order);
   const loops = new Map(order.flatMap((head) => {
     const body = loopOf(head, predecessors);
@@ -61,16 +56,16 @@ export function peelShortLoops(entry: Node): boolean {
       [...body].filter((node) => node !== head && loops.has(node))
     ),
   );
-  let budget = MOST_STEPS_IN_ALL;
+  let budget = SIMPLIFYING.peeledStepsInAll;
   for (const head of nested) {
     const body = loops.get(head)!,
       [before, ...others] = predecessors[head.rank].filter((node) => !body.has(node));
     const size = [...body].reduce((sum, { steps }) => sum + steps.length + 1, 0);
-    if (others.length > 0 || size > Math.min(budget, MOST_STEPS)) continue;
+    if (others.length > 0 || size > Math.min(budget, SIMPLIFYING.peeledSteps)) continue;
     const rounds = [...body].some((node) => node !== head && loops.has(node))
       ? undefined
       : roundsOf(before, body);
-    if (rounds === undefined || rounds * size > MOST_STEPS) continue;
+    if (rounds === undefined || rounds * size > SIMPLIFYING.peeledSteps) continue;
     budget -= (rounds + 1) * size;
     let start = head;
     for (let round = 0; round <= rounds; round++) start = copyRound(head, body, start);
@@ -78,5 +73,5 @@ export function peelShortLoops(entry: Node): boolean {
       edge.target === head ? { ...edge, target: start } : edge
     );
   }
-  return budget < MOST_STEPS_IN_ALL;
+  return budget < SIMPLIFYING.peeledStepsInAll;
 }

@@ -2,6 +2,7 @@
 // whatever a temporary holds. A loop head forgets the variables that its loop assigns.
 
 import type { Trie } from "../../support/trie.ts";
+import { SIMPLIFYING } from "../../support/tuning.ts";
 import { FALSE, TRUE } from "../../term/build.ts";
 import type { Term } from "../../term/term.ts";
 import { rewriter } from "../../term/walk.ts";
@@ -20,8 +21,6 @@ interface Fact {
   readonly premises: readonly Fact[];
 }
 
-/** A value with more variables stays behind its temporary: each use would test them all. */
-const MOST_PREMISES = 12;
 const NO_PREMISES: readonly Fact[] = [];
 
 function sameConstant(a: Fact, b: Fact): Fact | undefined {
@@ -113,7 +112,7 @@ class Propagation {
 
   #capture(value: Term | undefined): Fact {
     const variables = value && variablesIn(value);
-    if (!variables || variables.length > MOST_PREMISES) {
+    if (!variables || variables.length > SIMPLIFYING.mostPremises) {
       return { value: undefined, premises: NO_PREMISES };
     }
     const premises = variables.map((variable) => {

@@ -1,6 +1,7 @@
 // Turns the variables that steer a scheduler into control: each node gets a copy for each of their
 // values. Threads then have a location for each tuple of places, which invariants can go by.
 
+import { SIMPLIFYING } from "../../support/tuning.ts";
 import { FALSE, TRUE } from "../../term/build.ts";
 import type { Term } from "../../term/term.ts";
 import { postOrder, substitution } from "../../term/walk.ts";
@@ -9,9 +10,6 @@ import { mapTerms, variableSetBy } from "../steps.ts";
 import { Liveness } from "./liveness.ts";
 import { orderFrom } from "./order.ts";
 import { variablesIn } from "./variables.ts";
-
-/** The most nodes and steps that the copies may have. */
-const MOST_COPIED = 12_000;
 
 type Known = Map<Term, Term>;
 
@@ -81,7 +79,7 @@ function copyFor(
       const condition = resolve(edge.condition);
       if (condition !== FALSE) copy.edges.push({ condition, target: copyOf(edge.target, known) });
     }
-    if ((size += 1 + copy.steps.length) > MOST_COPIED) return undefined;
+    if ((size += 1 + copy.steps.length) > SIMPLIFYING.mostCopied) return undefined;
   }
   return entry;
 }

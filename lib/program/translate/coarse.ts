@@ -6,6 +6,7 @@
 import type { FunctionSymbol, Instruction, Module, Operand } from "../../llvm/module.ts";
 import { POINTER } from "../../llvm/types.ts";
 import { components } from "../../support/graph.ts";
+import { SIMPLIFYING } from "../../support/tuning.ts";
 import { FALSE } from "../../term/build.ts";
 import { orderFrom } from "../flow/order.ts";
 import type { Node, Registry } from "../graph.ts";
@@ -14,11 +15,6 @@ import type { LowerOptions } from "../options.ts";
 import { isMemoryStep, type Step, variableSetBy } from "../steps.ts";
 import { CallGraph } from "./call_graph.ts";
 import { isScalar } from "./survey.ts";
-
-/** A program with fewer symbols, or fewer instructions after inlining, is modelled exactly at once. */
-const LEAST_SYMBOLS = 50, LEAST_SIZE = 2000;
-/** A function with no more than this stays: it costs little, and may be what ends a run. */
-const SMALL_SIZE = 120;
 
 /** With these, code runs that no call in the program leads to. */
 const OTHER_ENTRIES = /^(pthread_create|thrd_create|atexit|_*(sig)?setjmp|llvm\.global_[cd]tors)$/;
@@ -86,7 +82,7 @@ function isMonitor(
   const writers = [...surveys].filter(([symbol]) =>
     globalsIn(symbol, "store").some((key) => watched.has(key))
   );
-  return watched.size > 0 && writers.every(([, { size }]) => size <= SMALL_SIZE) &&
+  return watched.size > 0 && writers.every(([, { size }]) => size <= SIMPLIFYING.smallFunction) &&
     watched.values().every((key) => !addressed.has(module.symbols.get(key)!));
 }
 
@@ -128,7 +124,7 @@ export function coarsened(module: Module, options: LowerOptions): Module | undef
     return undefined;
   }
   if (
-    module.symbols.size < LEAST_SYMBOLS ||
+    module.symbols.size < SIMPLIFYING.leastSymbols ||
     module.symbols.keys().some((key) => OTHER_ENTRIES.test(key))
   ) return undefined;
   const calls = new CallGraph(module, [root]);
@@ -139,13 +135,13 @@ export function coarsened(module: Module, options: LowerOptions): Module | undef
     ]),
   );
   const effects = effectsOf(calls, callees, errors);
-  if (effects.get(root)!.size < LEAST_SIZE) return undefined;
+  if (effects.get(root)!.size < SIMPLIFYING.leastSize) return undefined;
   const watched = watchedGlobals(callees, errors), symbols = new Map(module.symbols);
   if (effects.get(root)!.fails && !isMonitor(calls, watched)) return undefined;
   for (const [key, symbol] of module.symbols) {
     const { size = 0, fails, written } =
       symbol.kind === "function" && symbol !== root && effects.get(symbol) || {};
-    if (size <= SMALL_SIZE || fails || !written!.isDisjointFrom(watched)) continue;
+    if (size <= SIMPLIFYING.smallFunction || fails || !written!.isDisjointFrom(watched)) continue;
     symbols.set(key, stubOf(symbol as FunctionSymbol, written!, module));
   }
   return { ...module, symbols };

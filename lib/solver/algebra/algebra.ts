@@ -1,14 +1,12 @@
 // Settles equalities by normal forms. Two multiplier circuits for one polynomial stall any SAT
 // solver; here they are the same polynomial, on each path through the choices in them.
 
+import { SOLVER } from "../../support/tuning.ts";
 import { bool, FALSE, TRUE } from "../../term/build.ts";
 import type { Term } from "../../term/term.ts";
 import { conjuncts, postOrder, substitution } from "../../term/walk.ts";
 import { Ideal } from "./ideal.ts";
 import type { Polynomial } from "./polynomial.ts";
-
-/** Paths examined for one equality. */
-const MOST_CASES = 256;
 
 export function isEquation(formula: Term): boolean {
   return formula.op === "eq";
@@ -41,7 +39,12 @@ export class Algebra {
   }
 
   /** Whether `a` equals `b`, if algebra can tell. Adds the equations that it used to `uses`. */
-  equal(a: Term, b: Term, uses: Set<Term>, budget = { cases: MOST_CASES }): boolean | undefined {
+  equal(
+    a: Term,
+    b: Term,
+    uses: Set<Term>,
+    budget = { cases: SOLVER.mostPaths },
+  ): boolean | undefined {
     const ideal = this.#ideal(a.width), rest = ideal.reduce(ideal.difference(a, b), uses);
     if (rest.size === 0) return true;
     if (rest.size === 1 && rest.has("")) return false;

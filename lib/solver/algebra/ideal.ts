@@ -1,6 +1,7 @@
 // What follows from some polynomials being zero: division by them, in the manner of a Gröbner
 // basis but without completion. Incomplete and always sound.
 
+import { SOLVER } from "../../support/tuning.ts";
 import { exactQuotient, trailingZeros } from "../../term/bits.ts";
 import type { Term } from "../../term/term.ts";
 import {
@@ -9,11 +10,8 @@ import {
   MINUS_ONE,
   type Monomial,
   monomial,
-  MOST_MONOMIALS,
   type Polynomial,
 } from "./polynomial.ts";
-
-const MOST_DIVISIONS = 600;
 
 /** `polynomial` is zero if the equations in `uses` hold, so `head` can be traded for the rest. */
 interface Rule {
@@ -82,7 +80,7 @@ export class Ideal {
 
   /** An equal polynomial that no rule applies to. Adds the equations that it used to `uses`. */
   reduce(polynomial: Polynomial, uses: Set<Term>): Polynomial {
-    for (let i = 0; i < MOST_DIVISIONS && polynomial.size < 4 * MOST_MONOMIALS; i++) {
+    for (let i = 0; i < SOLVER.mostDivisions && polynomial.size < 4 * SOLVER.mostMonomials; i++) {
       const next = this.#divideOnce(polynomial, uses);
       if (!next) break;
       polynomial = next;

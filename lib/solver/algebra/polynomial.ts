@@ -1,5 +1,6 @@
 // Polynomials modulo 2^w: the normal form in which equal sums of products are one and the same.
 
+import { SOLVER } from "../../support/tuning.ts";
 import { wrap } from "../../term/bits.ts";
 import { build, resize } from "../../term/build.ts";
 import type { Term } from "../../term/term.ts";
@@ -14,8 +15,6 @@ export interface Monomial {
 /** By the atoms' ids. No coefficient is zero. */
 export type Polynomial = ReadonlyMap<string, Monomial>;
 
-/** Past this many monomials a term stays an atom. */
-export const MOST_MONOMIALS = 400;
 const DEEPEST = 400;
 
 export function keyOf(atoms: readonly Term[]): string {
@@ -67,7 +66,7 @@ export function expander(width: number): (term: Term) => Polynomial {
       case "not":
         return addProduct(monomial([], wrap(-1n, width)), MINUS_ONE, operand(0), width);
       case "mul":
-        if (operand(0).size * operand(1).size > 4 * MOST_MONOMIALS) return undefined;
+        if (operand(0).size * operand(1).size > 4 * SOLVER.mostMonomials) return undefined;
         return addProduct(ZERO, operand(0), operand(1), width);
       case "extract":
         return term.parameter === 0 ? operand(0) : undefined;
@@ -94,7 +93,7 @@ export function expander(width: number): (term: Term) => Polynomial {
     let result = known.get(term);
     if (!result) {
       result = depth < DEEPEST ? expandOperation(term, depth) : undefined;
-      if (!result || result.size > MOST_MONOMIALS) {
+      if (!result || result.size > SOLVER.mostMonomials) {
         result = monomial([resize(term, width, false)], 1n);
       }
       known.set(term, result);

@@ -1,14 +1,9 @@
 // Where the search splits next: on what the newest unmet constraint depends on, conditions first.
 
+import { PRUNING } from "../../support/tuning.ts";
 import { MAYBE } from "./integers.ts";
 import type { Cell } from "./network.ts";
 import { conditionOf, liveArguments } from "./tighten.ts";
-
-/** One split in this many goes to a number although conditions are open, which may decide many. */
-const CONDITIONS_A_ROUND = 6;
-
-/** How many more splits a number gets when the newest unmet constraint depends on it. */
-const HEAD_START = 4;
 
 function isConnective({ domain, args }: Cell): boolean {
   return domain.width === 1 && args.every((arg) => arg.domain.width === 1);
@@ -32,7 +27,7 @@ function unmetConstraints(root: Cell): Cell[] {
 
 /** The cell to split, given how often each was split on the way here, `depth` times in all. */
 export function chooseSplit(root: Cell, splits: Uint16Array, depth: number): Cell | undefined {
-  const wantsNumber = depth % CONDITIONS_A_ROUND === CONDITIONS_A_ROUND - 1;
+  const wantsNumber = depth % PRUNING.conditionsARound === PRUNING.conditionsARound - 1;
   const seen = new Set<Cell>();
   let condition: Cell | undefined, best: Cell | undefined, bestScore = Infinity;
   const consider = (cell: Cell, score: number): void => {
@@ -42,7 +37,7 @@ export function chooseSplit(root: Cell, splits: Uint16Array, depth: number): Cel
   for (const [rank, constraint] of [...unmetConstraints(root), root].entries()) {
     if (constraint === root && (best || condition)) break;
     if (rank === 0 && conditionOf(constraint)) return conditionOf(constraint);
-    const handicap = rank === 0 ? 0 : HEAD_START;
+    const handicap = rank === 0 ? 0 : PRUNING.headStart;
     for (const stack = [constraint]; stack.length > 0;) {
       const cell = stack.pop()!;
       if (seen.size === seen.add(cell).size || cell.op === "const") continue;

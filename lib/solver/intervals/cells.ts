@@ -1,6 +1,7 @@
 // From terms to the cells of a network. A term does not say whether it is a float, so that is
 // read off its producers and users; where they disagree, a cast cell sits in between.
 
+import { PRUNING } from "../../support/tuning.ts";
 import { readThrough, select } from "../../term/build.ts";
 import { isFloatOp } from "../../term/evaluate.ts";
 import type { Term } from "../../term/term.ts";
@@ -14,9 +15,6 @@ import { integers } from "./integers.ts";
 import { choice, equality, type IntegerCell, type IntegerRule, tableRead } from "./logic_rules.ts";
 import { Cell, Network, type Rule } from "./network.ts";
 import { floatRule, integerRule, OVERFLOWS } from "./rules.ts";
-
-/** How many writes a read looks through before its value counts as unknown. */
-const WRITES = 8;
 
 function readsFloats({ op }: Term): boolean {
   return isFloatOp(op) && op !== "sitofp" && op !== "uitofp";
@@ -139,7 +137,7 @@ export class TermNetwork extends Network {
       if (this.#reads.has(term)) this.#reads.add(rest);
       return [b, rest];
     }
-    const unfolded = this.#reads.has(term) ? readThrough(term, WRITES) : term;
+    const unfolded = this.#reads.has(term) ? readThrough(term, PRUNING.writes) : term;
     return unfolded === term ? [] : [unfolded];
   }
 

@@ -1,6 +1,7 @@
 // Tries every point of a small box with compiled code, at nanoseconds each. This settles what
 // intervals are too coarse for, long before bisection would get down to single points.
 
+import { PRUNING } from "../../support/tuning.ts";
 import { add, constant, not } from "../../term/build.ts";
 import { Machine } from "../../term/compile.ts";
 import type { Bounds } from "../../term/interval.ts";
@@ -8,9 +9,6 @@ import type { Assignment, Term } from "../../term/term.ts";
 import { variablesOf } from "../../term/walk.ts";
 import { integers } from "./integers.ts";
 import type { Cell } from "./network.ts";
-
-/** Limits on a box: its points, and its rows, each of which costs a call into the machine. */
-const MOST_POINTS = 2 ** 16, MOST_ROWS = 2 ** 8;
 
 /** The values that one variable takes, as runs of consecutive patterns. */
 interface Axis {
@@ -39,7 +37,7 @@ export class Enumerator {
     if (leaves.length === 0 || leaves.some(({ op }) => op !== "var")) return undefined;
     const [row, ...others] = leaves.map(axisOf).sort((a, b) => b.size - a.size);
     const rows = others.reduce((product, { size }) => product * size, 1);
-    if (rows > MOST_ROWS || rows * row.size > MOST_POINTS) return undefined;
+    if (rows > PRUNING.mostRows || rows * row.size > PRUNING.mostPoints) return undefined;
     const machine = this.#machineFor(row.variable);
     leaves[0].network.work += rows * row.size * leaves[0].network.cells.length >> 7;
     for (const { variable, runs } of others) machine.write(variable, runs[0].low);

@@ -1,6 +1,7 @@
 // Affine forms (de Figueiredo and Stolfi): a centre plus a weighted sum of unknowns that each lie
 // in [-1, 1]. Forms share unknowns, so `x - 0.1 * x` is as narrow as `0.9 * x`.
 
+import { PRUNING } from "../../support/tuning.ts";
 import type { Span } from "./domain.ts";
 
 /** `centre` plus each unknown times its weight. */
@@ -18,9 +19,6 @@ export type Scaled = readonly [form: Form, factor: number];
 
 /** Covers our own rounding in one product and sum, and in a long sum of sizes. */
 const OWN_ERROR = 2 ** -50, INFLATION = 1 + 2 ** -42, UNDERFLOW = 2 ** -1000;
-
-/** Merging unknowns costs feedback loops their stability, so forms may get long. */
-const MOST_UNKNOWNS = 500;
 
 const ZERO: Form = { centre: 0, unknowns: [], weights: [], radius: 0 };
 
@@ -61,9 +59,10 @@ export function combine(
 ): Form {
   const size = Math.abs(p) * sizeOf(a) + Math.abs(q) * sizeOf(b) + Math.abs(offset);
   error += size * OWN_ERROR + UNDERFLOW;
-  const negligible = a.unknowns.length > MOST_UNKNOWNS || b.unknowns.length > MOST_UNKNOWNS
-    ? Math.max(medianWeight(a) * Math.abs(p), medianWeight(b) * Math.abs(q))
-    : 0;
+  const negligible =
+    a.unknowns.length > PRUNING.longestForm || b.unknowns.length > PRUNING.longestForm
+      ? Math.max(medianWeight(a) * Math.abs(p), medianWeight(b) * Math.abs(q))
+      : 0;
   const unknowns: number[] = [], weights: number[] = [];
   let radius = 0;
   for (let i = 0, j = 0; i < a.unknowns.length || j < b.unknowns.length;) {
@@ -74,7 +73,7 @@ export function combine(
       right = y === unknown ? q * b.weights[j++] : 0;
     const weight = left + right;
     if (unknown === own) error += Math.abs(left) + Math.abs(right);
-    else if (Math.abs(weight) <= negligible || unknowns.length > 1.5 * MOST_UNKNOWNS) {
+    else if (Math.abs(weight) <= negligible || unknowns.length > 1.5 * PRUNING.longestForm) {
       error += Math.abs(weight);
     } else {
       unknowns.push(unknown);
@@ -89,7 +88,7 @@ export function combine(
 }
 
 function medianWeight({ weights }: Form): number {
-  return weights.length > MOST_UNKNOWNS
+  return weights.length > PRUNING.longestForm
     ? Float64Array.from(weights, Math.abs).sort()[weights.length >> 1]
     : 0;
 }

@@ -2,14 +2,12 @@
 // is hidden inside the later alternatives. If a variable matters only where such a bound on it
 // holds, the bound can be assumed outright: in any model that breaks it, the variable is free.
 
+import { PRUNING } from "../../support/tuning.ts";
 import { wrap } from "../../term/bits.ts";
 import { isConstant, not } from "../../term/build.ts";
 import { evaluator } from "../../term/evaluate.ts";
 import type { Term } from "../../term/term.ts";
 import { postOrder } from "../../term/walk.ts";
-
-/** Terms times batches of bounds, at most. */
-const MOST_WORK = 1_000_000;
 
 /** A predicate on one variable, or its negation. */
 interface Bound {
@@ -72,7 +70,7 @@ export function hoistedBounds(formula: Term): Term[] {
     return variable ? [true, false].map((holds) => ({ variable, predicate, holds })) : [];
   });
   const found: Bound[] = [];
-  for (let at = 0; at < candidates.length && at / 32 * terms.length < MOST_WORK; at += 32) {
+  for (let at = 0; at < candidates.length && at / 32 * terms.length < PRUNING.hoisting; at += 32) {
     found.push(...guarding(terms, places, candidates.slice(at, at + 32)));
   }
   return [...Map.groupBy(found, ({ variable }) => variable)].flatMap(([variable, bounds]) => {

@@ -3,6 +3,7 @@
 // operation is total, so whatever is deduced holds for all values that meet the assumptions.
 
 import { COST, spend } from "../../support/clock.ts";
+import { PRUNING } from "../../support/tuning.ts";
 import type { Term } from "../../term/term.ts";
 import type { Domain } from "./domain.ts";
 
@@ -113,9 +114,6 @@ export interface Change {
   readonly reasons: number;
 }
 
-/** Constraints such as `x < y && y < x` shrink ranges one step a sweep, so sweeps are limited. */
-const SWEEPS = 6;
-
 /** Cells, the work that their changes leave to do, and the way back. */
 export class Network {
   readonly cells: Cell[] = [];
@@ -154,7 +152,7 @@ export class Network {
   /** Draws the consequences for cells up to index `horizon`. False on a contradiction. */
   propagate(horizon: number = this.cells.length): boolean {
     let consistent = true;
-    for (let sweep = 0; consistent && sweep < SWEEPS; sweep++) {
+    for (let sweep = 0; consistent && sweep < PRUNING.sweeps; sweep++) {
       consistent = this.#sweepBackward() && this.#sweepForward(horizon);
       if (this.#backward.isEmpty) break;
     }

@@ -1,6 +1,7 @@
 // What a comparison that is known to hold says about the affine forms in it: it bounds each of its
 // unknowns by the others, and it bounds other forms that are nearly multiples of its own.
 
+import { PRUNING } from "../../support/tuning.ts";
 import type { Span } from "./domain.ts";
 import { combine, type Form, type Operand, sizeOf, spanOf } from "./forms.ts";
 import type { Network } from "./network.ts";
@@ -15,9 +16,6 @@ export interface Known extends Relation {
   /** Whether the form is just the cell's own unknown. */
   readonly isFree: boolean;
 }
-
-/** Only this many relations, of at most this many unknowns, are tried on other forms. */
-const MOST_RELATIONS = 8, MOST_UNKNOWNS = 16;
 
 /** Narrows the free cells in a relation; `known` has the forms by cell. False if none fit. */
 export function confineUnknowns(
@@ -66,8 +64,8 @@ export function applyRelations(
   known: ReadonlyMap<number, Known>,
 ): boolean {
   const own = network.cells.length;
-  const isShort = ({ form }: Relation): boolean => form.unknowns.length <= MOST_UNKNOWNS;
-  const tried = relations.filter(isShort).slice(0, MOST_RELATIONS);
+  const isShort = ({ form }: Relation): boolean => form.unknowns.length <= PRUNING.longestRelation;
+  const tried = relations.filter(isShort).slice(0, PRUNING.mostRelations);
   const cells = tried.length > 0
     ? [...known].filter(([, cell]) => !cell.isFree && isShort(cell))
     : [];

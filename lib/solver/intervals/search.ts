@@ -3,6 +3,7 @@
 
 import { Random } from "../../support/random.ts";
 import { sliceOver, type Task } from "../../support/task.ts";
+import { PRUNING } from "../../support/tuning.ts";
 import { allOf } from "../../term/build.ts";
 import { evaluator } from "../../term/evaluate.ts";
 import type { Assignment, Term } from "../../term/term.ts";
@@ -15,18 +16,6 @@ import { YES } from "./integers.ts";
 import type { Cell } from "./network.ts";
 import type { Relation } from "./relations.ts";
 import { type Effort, liveCells, tighten } from "./tighten.ts";
-
-/** Points are tried in each of the first boxes, and later in every fourth. */
-const EAGER_BOXES = 8;
-
-/** Boxes before compiling the formula is worth its cost. */
-const BOXES_BEFORE_COMPILING = 48;
-
-/** Boxes until the first review of progress, by how hard the formula is for a SAT solver. */
-const PATIENCE = { linear: 64, nonlinear: 2048, floats: 32768 } as const;
-
-/** Between reviews, the search must rule out this share of what was left, or give up. */
-const LEAST_PROGRESS = 2 ** -8;
 
 const NONLINEAR: ReadonlySet<Cell["op"]> = new Set([
   "mul",
@@ -104,15 +93,17 @@ class Search {
       }
       if (this.#boxes < review) continue;
       const left = this.#openShare();
-      if (left > open * (1 - LEAST_PROGRESS)) return undefined;
+      if (left > open * (1 - PRUNING.leastProgress)) return undefined;
       [review, open] = [4 * review, left];
     }
   }
 
   #patience(): number {
     const { cells } = this.#network;
-    if (cells.some(isFloatCell)) return PATIENCE.floats;
-    return cells.some(({ op }) => NONLINEAR.has(op)) ? PATIENCE.nonlinear : PATIENCE.linear;
+    if (cells.some(isFloatCell)) return PRUNING.patience.floats;
+    return cells.some(({ op }) => NONLINEAR.has(op))
+      ? PRUNING.patience.nonlinear
+      : PRUNING.patience.linear;
   }
 
   /** The share of the search tree that is left, if all halves were equally hard. */
@@ -160,7 +151,7 @@ class Search {
       );
       if (evaluator(model)(this.formula) === 1n) return model;
     }
-    if (this.#boxes < BOXES_BEFORE_COMPILING && !isPoint) return undefined;
+    if (this.#boxes < PRUNING.boxesBeforeCompiling && !isPoint) return undefined;
     network.reasons = live.reduce((reasons, cell) => reasons | cell.reasons, 0);
     return this.#enumerator.search(leaves);
   }
@@ -169,7 +160,7 @@ class Search {
   #guesses(): ((variable: Cell) => number)[] {
     const random = this.#random, boxes = this.#boxes;
     const anywhere = (): number => random.chance(0.25) ? random.below(2) : random.fraction();
-    if (boxes % 4 !== 1 && boxes >= EAGER_BOXES) return [];
+    if (boxes % 4 !== 1 && boxes >= PRUNING.eagerBoxes) return [];
     const corners = this.#relations.slice(-2).map(bestCorner);
     return boxes === 0
       ? [() => 0.5, () => 0, () => 1, anywhere, ...corners]

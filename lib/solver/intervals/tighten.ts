@@ -1,6 +1,7 @@
 // Deduction beyond single rules. Trying both values of a condition and keeping what holds either
 // way is what bounds a clamp such as `x > 1 ? 1 : x`; affine forms are tried in turn with it.
 
+import { PRUNING } from "../../support/tuning.ts";
 import { MAYBE, NO, YES } from "./integers.ts";
 import { linearize } from "./linearize.ts";
 import type { Cell, Network } from "./network.ts";
@@ -44,9 +45,6 @@ function horizonOf({ index, users }: Cell): number {
   return direct.reduce((last, user) => Math.max(last, user.index), index);
 }
 
-/** How deep conditions are tried within the cases of others. */
-const NESTING = 6;
-
 /** What one value of a condition implies. */
 interface Outcome {
   /** The ranges that changed; none if the value is impossible. */
@@ -78,7 +76,7 @@ class Prober {
   #suppose(condition: Cell, value: unknown, horizon: number, depth: number): Outcome {
     const { network } = this, mark = network.trail.length;
     const isPossible = network.assume(condition, value) && network.propagate(horizon) &&
-      (depth === NESTING ||
+      (depth === PRUNING.nesting ||
         innerConditions(condition, mark).every((inner) =>
           this.isSpent || inner.range !== MAYBE || this.probe(inner, horizon, depth + 1)
         ));

@@ -5,14 +5,12 @@ import type { Literal } from "../../circuit/aig.ts";
 import { Cnf } from "../../circuit/cnf.ts";
 import { Cdcl } from "../../sat/cdcl.ts";
 import type { Task } from "../../support/task.ts";
+import { LINEAR } from "../../support/tuning.ts";
 import { Ranges } from "../ranges.ts";
 import type { Linear } from "./expression.ts";
 import { Search } from "./search.ts";
 import { Theory } from "./theory.ts";
 import { Translator } from "./translate.ts";
-
-/** After this many splits, a piece counts even if no integer point was found in it. */
-const MOST_SPLITS = 10;
 
 /** The solutions that take one way through every disjunction. Valid until the next query. */
 export interface Piece {
@@ -39,7 +37,7 @@ export class Optimiser {
     const unknowns = watched.flatMap(({ coefficients }) => [...coefficients.keys()]);
     for (let splits = 0;; splits++) {
       if (!(yield* search.solve([...conditions, wanted], unknowns))) return undefined;
-      if (splits === MOST_SPLITS || !search.splitFraction()) break;
+      if (splits === LINEAR.pieceSplits || !search.splitFraction()) break;
     }
     const relax = (fewer: readonly Literal[]): void => {
       search.applyBounds(fewer, unknowns);

@@ -2,12 +2,10 @@
 // linearisation (Cimatti, Griggio, Irfan, Roveri and Sebastiani, 2018).
 
 import { HIGH, type Literal } from "../../circuit/aig.ts";
+import { LINEAR } from "../../support/tuning.ts";
 import { type Linear, number, plus, times, type Unknown } from "./expression.ts";
 import type { Simplex } from "./simplex.ts";
 import type { Theory } from "./theory.ts";
-
-/** Factors this close together are likely one counter before and after a step. */
-const NEAR = 2n;
 
 /** An expression and its value in the solution. */
 interface Valued {
@@ -27,7 +25,7 @@ function shiftLemma(theory: Theory, first: Product, second: Product): Literal | 
   const { aig } = theory;
   for (const [a, b] of [[second.a, second.b], [second.b, second.a]]) {
     const p = first.a.value - a.value, q = first.b.value - b.value;
-    if (p * p > NEAR * NEAR || q * q > NEAR * NEAR) continue;
+    if (p * p > LINEAR.near * LINEAR.near || q * q > LINEAR.near * LINEAR.near) continue;
     if (first.whole.value === second.whole.value + p * b.value + q * a.value + p * q) continue;
     const shifted = aig.and(
       theory.equal(first.a.linear, plus(a.linear, number(p))),

@@ -5,13 +5,11 @@ import type { Literal } from "../../circuit/aig.ts";
 import type { Cnf } from "../../circuit/cnf.ts";
 import { COST, spend } from "../../support/clock.ts";
 import { sliceOver, type Task } from "../../support/task.ts";
+import { LINEAR } from "../../support/tuning.ts";
 import { floorDivide } from "../../term/integers.ts";
 import type { Unknown } from "./expression.ts";
 import { Simplex } from "./simplex.ts";
 import type { Theory } from "./theory.ts";
-
-/** An unknown with no more values than this is split by itself. */
-const FEW_VALUES = 4n;
 
 /** One query. What it learns stays in `cnf` for the next. */
 export class Search {
@@ -94,7 +92,7 @@ export class Search {
       }
     }
     if (best === undefined) return false;
-    const sum = narrowest > FEW_VALUES ? simplex.fractionalPart(best) : undefined;
+    const sum = narrowest > LINEAR.fewValues ? simplex.fractionalPart(best) : undefined;
     const unknown = sum ? theory.factored(sum).unknown : best;
     const { numerator, denominator } = simplex.value(unknown);
     theory.split(unknown, floorDivide(numerator, denominator), best);

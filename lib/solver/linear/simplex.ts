@@ -3,6 +3,7 @@
 // one denominator, so that all arithmetic is on integers.
 
 import { COST, spend } from "../../support/clock.ts";
+import { LINEAR } from "../../support/tuning.ts";
 import { abs, floorDivide, gcd } from "../../term/integers.ts";
 import type { Bounds } from "../../term/interval.ts";
 import { addInto } from "../../term/linear.ts";
@@ -60,9 +61,6 @@ class Column {
     addInto(row, basic.row!, factor);
   }
 }
-
-/** After this many pivots in one check, Bland's rule takes over, which cannot cycle. */
-const GREEDY_PIVOTS = 30;
 
 const UNUSED: Limit = { value: 0n, reason: -1 };
 
@@ -129,7 +127,7 @@ export class Simplex {
       else if (numerator > upper.value) this.#move(column, upper.value);
     }
     for (let pivots = 0;; pivots++) {
-      const greedy = pivots < GREEDY_PIVOTS;
+      const greedy = pivots < LINEAR.greedyPivots;
       const leaving = this.#violated(greedy);
       if (!leaving) return undefined;
       const rise = leaving.numerator < leaving.lower.value * leaving.denominator;

@@ -6,6 +6,7 @@ import type { Literal } from "../../circuit/aig.ts";
 import { Cnf } from "../../circuit/cnf.ts";
 import { Cdcl } from "../../sat/cdcl.ts";
 import type { Task } from "../../support/task.ts";
+import { LINEAR } from "../../support/tuning.ts";
 import { wrap } from "../../term/bits.ts";
 import { evaluator } from "../../term/evaluate.ts";
 import type { Assignment, Term, Value } from "../../term/term.ts";
@@ -16,10 +17,6 @@ import { pinProducts, refineProducts } from "./products.ts";
 import { Search } from "./search.ts";
 import { Theory } from "./theory.ts";
 import { Translator } from "./translate.ts";
-
-/** Splitting need not end soon, so a query gives up after this many splits. */
-const MOST_SPLITS = 60;
-const MOST_PINNINGS = 3;
 
 export class LinearSolver {
   readonly #theory: Theory = new Theory();
@@ -42,8 +39,8 @@ export class LinearSolver {
     const roots = formulas.map((formula) => this.#translator.literal(formula));
     const { simplex, involved } = search;
     // Guesses at the factors of products, which are dropped unless they lead to a model.
-    let pins: Literal[] = [], pinsLeft = MOST_PINNINGS;
-    for (let splits = 0; splits < MOST_SPLITS; splits++) {
+    let pins: Literal[] = [], pinsLeft = LINEAR.mostPinnings;
+    for (let splits = 0; splits < LINEAR.mostSplits; splits++) {
       if (!(yield* search.solve([...roots, ...pins]))) {
         if (pins.splice(0).length > 0) continue;
         return { core: formulas.filter((_, i) => cnf.sink.failed(cnf.literal(roots[i]))) };

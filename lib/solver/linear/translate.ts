@@ -2,6 +2,7 @@
 // linear meaning becomes an arbitrary number, so a refutation holds and a solution needs checking.
 
 import { HIGH, type Literal, LOW } from "../../circuit/aig.ts";
+import { LINEAR } from "../../support/tuning.ts";
 import { bitLength, mask, toSigned, trailingZeros } from "../../term/bits.ts";
 import { build, extract, readThrough } from "../../term/build.ts";
 import { typeBounds } from "../../term/interval.ts";
@@ -11,7 +12,6 @@ import { type Linear, minus, number, plus, times } from "./expression.ts";
 import { type Theory, unknownOf } from "./theory.ts";
 
 const ZERO = number(0n), ONE = number(1n);
-const WRITES_AT_ONCE = 16;
 const PARTNER = { udiv: "urem", urem: "udiv", sdiv: "srem", srem: "sdiv" } as const;
 
 /** A read of an array variable. */
@@ -163,7 +163,7 @@ export class Translator {
       case "select":
         return a.op === "var"
           ? this.#read(term)
-          : this.#residue(readThrough(term, WRITES_AT_ONCE), signed);
+          : this.#residue(readThrough(term, LINEAR.writesAtOnce), signed);
       default: {
         const arbitrary = theory.unknown(this.ranges.of(term) ?? typeBounds(term.width, signed));
         if (term.op === "var") this.numbers.set(term, arbitrary);

@@ -6,6 +6,7 @@
 import { termsOf } from "../../../encode/flat.ts";
 import { indicesIn, readsIn } from "../../../encode/instances.ts";
 import type { Location } from "../../../encode/system.ts";
+import { CELLS } from "../../../support/tuning.ts";
 import {
   add,
   allOf,
@@ -29,11 +30,6 @@ import { conjuncts, postOrder, rewriter, substitution, variablesOf } from "../..
 import type { Quantity } from "../quantity.ts";
 import { isComparison, isSmall, type Lexicon, over } from "../vocabulary.ts";
 import { Sweeps } from "./sweeps.ts";
-
-const MOST_RANGES = 20, MOST_CLAIMS = 40, MOST_PREDICATES = 40, MOST_WRITES = 8, MOST_AT_HAND = 5;
-/** Through how many loops in a row a claim is carried back. */
-const LOOPS_BACK = 2;
-const STEEPEST = 1n << 16n, MOST_SLOPES = 2;
 
 /** The words for one location's arrays, all of them about the cell. */
 export interface CellWords {
@@ -110,7 +106,7 @@ export class Cells {
         if (!round || array.indexWidth !== indexWidth || !isSmall(round.values[i])) return;
         const write = postOrder([round.values[i]]).find(({ op }) => op === "store");
         if (!write) return;
-        const content = readThrough(select(round.values[i], write.args[1]), MOST_WRITES);
+        const content = readThrough(select(round.values[i], write.args[1]), CELLS.mostWrites);
         alternatives.push(
           this.#oneOf(array, substitution(this.sweeps.inverse(at, write.args[1]))(content)),
         );
@@ -124,9 +120,9 @@ export class Cells {
     ]);
     // A loop that updates an array in place needs, ahead of it, what makes the claim true behind it.
     const updates = written.filter(([, content]) => reads(content));
-    for (let back = 0, last = demanded; back < LOOPS_BACK; back++) {
+    for (let back = 0, last = demanded; back < CELLS.loopsBack; back++) {
       last = last.flatMap((claim) => updates.map((pair) => substitution(new Map([pair]))(claim)))
-        .filter((claim) => isSmall(claim) && !claims.has(claim)).slice(0, MOST_CLAIMS);
+        .filter((claim) => isSmall(claim) && !claims.has(claim)).slice(0, CELLS.mostClaims);
       for (const claim of last) claims.add(claim);
     }
     this.#claims = [...claims];
@@ -134,8 +130,8 @@ export class Cells {
       readsIn([content]).filter(({ width }) => width === content.width)
         .map((read) => boundsOf(collected(sub(content, read)), true).high)
     );
-    this.#slopes = [...new Set(slopes)].filter((slope) => slope > 1n && slope <= STEEPEST)
-      .slice(0, MOST_SLOPES);
+    this.#slopes = [...new Set(slopes)].filter((slope) => slope > 1n && slope <= CELLS.steepest)
+      .slice(0, CELLS.mostSlopes);
   }
 
   /** Adds to what is claimed of elements everywhere. */
@@ -177,10 +173,10 @@ export class Cells {
     if (arrays.length === 0) return undefined;
     const aboutCell = (terms: readonly Term[]): Term[] =>
       over([...variables, index], terms).filter((term) => variablesOf([term]).includes(index));
-    const claims = aboutCell(this.#claims).slice(0, MOST_CLAIMS);
+    const claims = aboutCell(this.#claims).slice(0, CELLS.mostClaims);
     const own = arrays.map((array) => select(array, index));
     const atHand = over(variables, indicesIn(lexicon.terms)).filter((i) => i.width === index.width)
-      .slice(0, MOST_AT_HAND);
+      .slice(0, CELLS.mostAtHand);
     const near = (i: Term, offset: bigint): Term => add(i, constant(offset, i.width));
     const pairs = [
       ...[near(index, -1n), near(index, 1n), ...atHand].map((other) => [index, other]),
@@ -200,7 +196,7 @@ export class Cells {
         lexicon.element(read)
       ),
       claims: [...claims, ...own.flatMap((read) => lexicon.demandsOn(read))],
-      predicates: aboutCell(this.#predicates).slice(0, MOST_PREDICATES),
+      predicates: aboutCell(this.#predicates).slice(0, CELLS.mostPredicates),
       orderings: ordered.flatMap((array) => [
         ...pairs.flatMap(([a, b]) => [[a, b], [b, a]]).map(([a, b]) =>
           not(less(select(array, a), select(array, b), this.#ordered.get(array)!))
@@ -208,7 +204,7 @@ export class Cells {
         ...previous.map((isBelow) => isBelow(index, array)),
       ]),
       slopes: this.#slopes,
-      ranges: [...this.sweeps.rangesAt(at).slice(0, MOST_RANGES), TRUE],
+      ranges: [...this.sweeps.rangesAt(at).slice(0, CELLS.mostRanges), TRUE],
     };
   }
 }

@@ -2,6 +2,7 @@
 // between variables and the cells of arrays, so whatever holds one must meet the same demand.
 
 import type { System } from "../../../encode/system.ts";
+import { CELLS } from "../../../support/tuning.ts";
 import { allOf, not, variable } from "../../../term/build.ts";
 import type { Term } from "../../../term/term.ts";
 import { conjuncts, disjuncts, hasAtMost, substitution, variablesOf } from "../../../term/walk.ts";
@@ -10,12 +11,10 @@ import type { Rates } from "../rates.ts";
 /** That `value` meets it; `undefined` if it is about values of another width. */
 export type Demand = (value: Term) => Term | undefined;
 
-const MOST_DEMANDS = 12, LARGEST_CONDITION = 20;
-
 /** For each variable of which `failure` says several things, that they do not all hold. */
 function ownParts(failure: Term, rates: Rates): Term[] {
   const single = conjuncts(failure).filter((part) =>
-    hasAtMost(LARGEST_CONDITION, [part]) && variablesOf([part]).length === 1
+    hasAtMost(CELLS.largestCondition, [part]) && variablesOf([part]).length === 1
   );
   return [...Map.groupBy(single, (part) => variablesOf([part])[0])]
     .filter(([subject, parts]) =>
@@ -35,5 +34,5 @@ export function demandsOf({ locations }: System, rates: Rates): Demand[] {
     variablesOf([formula]).map((subject): Demand => (value) =>
       value.width === subject.width ? substitution(new Map([[subject, value]]))(formula) : undefined
     )
-  ).slice(0, MOST_DEMANDS);
+  ).slice(0, CELLS.mostDemands);
 }

@@ -2,6 +2,7 @@
 
 import { readsIn } from "../../../encode/instances.ts";
 import { sliceOver, type Task } from "../../../support/task.ts";
+import { CELLS, PRICE } from "../../../support/tuning.ts";
 import { wrap } from "../../../term/bits.ts";
 import { and, not, TRUE } from "../../../term/build.ts";
 import { hasOffset } from "../../../term/rewrite/arithmetic.ts";
@@ -15,11 +16,6 @@ import { type State, stateOf } from "../state.ts";
 import { type Attempt, equationsAmong, Richness, variationsOf } from "../templates.ts";
 import type { Lexicon } from "../vocabulary.ts";
 import type { CellWords } from "./cells.ts";
-
-/** Few samples have the cell in any one range, so the program's own conditions are tried first. */
-const CLAIM_COST = -2, EQUATION_COST = 3, ORDERING_COST = 4;
-const MOST_STATES = 24, MOST_FOR_POLYNOMIALS = 30;
-const MOST_VARIABLES = 6, MOST_FLAGS = 3;
 
 function isAboutElements(fact: Term): boolean {
   return readsIn([fact]).length > 0;
@@ -51,7 +47,8 @@ export function* polynomialClaims(
   { index, contents, ranges: [behind] }: CellWords,
   samples: readonly Assignment[],
 ): Task<Term[]> {
-  const states = statesIn(behind, index.term, samples, MOST_FOR_POLYNOMIALS), claims: Term[] = [];
+  const states = statesIn(behind, index.term, samples, CELLS.statesForPolynomials),
+    claims: Term[] = [];
   const sizes = lexicon.vocabularies[at].variables
     .filter(({ term }) => !lexicon.rates.isCounter(term)).slice(0, 1);
   for (const content of behind !== TRUE && states.length > 0 ? contents : []) {
@@ -73,7 +70,7 @@ export function* cellGuesses(
   const bounded = contents.filter(({ term: { args: [, at] } }) =>
     !hasOffset(at) || at.args[0] !== index.term
   );
-  const isRich = richness > Richness.plain, few = variables.slice(0, MOST_VARIABLES);
+  const isRich = richness > Richness.plain, few = variables.slice(0, CELLS.mostVariables);
   const others = isRich ? [index, ...few] : few.filter(({ term }) => lexicon.rates.isCounter(term));
   // A count in a cell is at most the number of rounds.
   const differences = bounded.flatMap((content) =>
@@ -85,26 +82,26 @@ export function* cellGuesses(
     words.slopes.map((slope): Sum => [[1n, content], [-slope, index]])
   );
   const conditions = [
-    ...words.claims.map((term) => ({ term, cost: CLAIM_COST })),
+    ...words.claims.map((term) => ({ term, cost: PRICE.claim })),
     ...variationsOf(words.predicates, lexicon),
-    ...words.orderings.map((term) => ({ term, cost: ORDERING_COST })),
+    ...words.orderings.map((term) => ({ term, cost: PRICE.ordering })),
   ];
   // A search that stops at its first find says something of the cells behind it only until then.
   const flags = !isRich
     ? []
     : predicates.filter(({ op, args }) =>
       op === "var" || (op === "eq" && args[0].op === "var" && args[1].op === "const")
-    ).slice(0, MOST_FLAGS).flatMap((flag) => [flag, not(flag)]);
+    ).slice(0, CELLS.mostFlags).flatMap((flag) => [flag, not(flag)]);
   const guesses: Guesses[] = [];
   for (const range of words.ranges) {
     const states = statesIn(
       range,
       index.term,
       samples,
-      MOST_STATES,
+      CELLS.mostStates,
     );
     const families = [
-      ...equationsAmong([...variables, index, ...contents], lexicon, EQUATION_COST)
+      ...equationsAmong([...variables, index, ...contents], lexicon, PRICE.equation)
         .map((equations) => new Preferred(isAboutElements, equations)),
       ...[...signedSums(bounded, 1), ...differences, ...ramps].map((sum) =>
         new UpperBound(sum, lexicon.thresholds)

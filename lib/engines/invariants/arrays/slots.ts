@@ -2,16 +2,15 @@
 // holds of the elements behind a counter is then one guess for each: `count > 2` implies a bound on
 // the third.
 
+import { CELLS, INFERENCE } from "../../../support/tuning.ts";
 import { constant, less } from "../../../term/build.ts";
 import { integerFormOf } from "../../../term/linear.ts";
 import type { Term } from "../../../term/term.ts";
 import { signedSums, UpperBound } from "../bounds.ts";
-import { assignments, decisiveParts, type Goal, MOST_GOALS } from "../focus.ts";
+import { assignments, decisiveParts, type Goal } from "../focus.ts";
 import { AllGuesses, Guarded, type Guesses } from "../guesses.ts";
 import type { Sum } from "../quantity.ts";
 import type { Lexicon } from "../vocabulary.ts";
-
-const MOST_SLOTS = 32, MOST_COUNTERS = 4;
 
 /** For each variable that is an element, the counters that index it, each with its value there. */
 export type Slots = ReadonlyMap<Term, ReadonlyMap<Term, bigint>>;
@@ -29,7 +28,7 @@ function operandsOf(roots: readonly Term[], values?: ReadonlyMap<Term, Term[]>):
 /** The elements on which the checks of `goals` depend. */
 export function slotsOf({ system, rates }: Lexicon, goals: readonly Goal[]): Slots {
   const values = assignments(system), slots = new Map<Term, Map<Term, bigint>>();
-  const parts = goals.slice(0, MOST_GOALS).flatMap(({ from, goal }) =>
+  const parts = goals.slice(0, INFERENCE.mostGoals).flatMap(({ from, goal }) =>
     decisiveParts(system.locations[from], goal)
   );
   for (const variable of operandsOf(parts, values)) {
@@ -41,7 +40,7 @@ export function slotsOf({ system, rates }: Lexicon, goals: readonly Goal[]): Slo
       if (place.op !== "const" || other || factor !== 1n || !rates.isCounter(counter!)) continue;
       slots.set(variable, (slots.get(variable) ?? new Map()).set(counter, place.value - offset));
     }
-    if (slots.size === MOST_SLOTS) break;
+    if (slots.size === CELLS.mostSlots) break;
   }
   return slots;
 }
@@ -50,7 +49,7 @@ export function slotGuesses(lexicon: Lexicon, at: number, slots: Slots): Guesses
   const { variables } = lexicon.system.locations[at];
   const counters = lexicon.vocabularies[at].variables
     .filter(({ term }) => lexicon.rates.isCounter(term) && !slots.has(term))
-    .slice(0, MOST_COUNTERS);
+    .slice(0, CELLS.mostCounters);
   return variables.flatMap((variable) =>
     [...slots.get(variable) ?? []].filter(([index]) => variables.includes(index)).map(
       ([index, place]) => {

@@ -4,6 +4,7 @@
 import { termsOf } from "../../../encode/flat.ts";
 import type { Transition } from "../../../encode/system.ts";
 import { Ranges } from "../../../solver/ranges.ts";
+import { CELLS } from "../../../support/tuning.ts";
 import { bitLength, toSigned } from "../../../term/bits.ts";
 import {
   add,
@@ -28,10 +29,6 @@ import { collected, integerFormOf, linearOf, termOf } from "../../../term/linear
 import type { Term } from "../../../term/term.ts";
 import { pairUp, postOrder, substitution, variablesOf } from "../../../term/walk.ts";
 import { isSmall, type Lexicon, over } from "../vocabulary.ts";
-
-const MOST_SWEEPS = 6, MOST_ENDS = 3, DEEPEST_NEST = 3;
-/** A longer stride is a row, of which an inner loop visits more than one cell. */
-const LONGEST_STRIDE = 16n;
 
 /** The cells from `first` up to but without `end`, of those for which `filter` holds. */
 interface Segment {
@@ -141,7 +138,7 @@ export class Sweeps {
     }
     // An end may be negative when a loop does not run, unless arrays fill half of the indices.
     const signed = !extents.some(({ first, end }) =>
-      first === zero && isConstant(end) && toSigned(end.value, end.width) < -LONGEST_STRIDE
+      first === zero && isConstant(end) && toSigned(end.value, end.width) < -CELLS.longestStride
     );
     const ranges = [...behind, ...extents, ...ahead, ...others].map(({ first, end, filter }) =>
       first === end
@@ -215,7 +212,7 @@ export class Sweeps {
     const modulo = (term: Term, size: bigint): Term => urem(term, constant(size, cell.width));
     if (size > 1n) {
       // A long stride from a start that moves goes down a column.
-      if (!start || isConstant(start) === size > LONGEST_STRIDE) return TRUE;
+      if (!start || isConstant(start) === size > CELLS.longestStride) return TRUE;
       return eq(modulo(cell, size), isConstant(start) ? modulo(start, size) : start);
     }
     const [row] = [...integerFormOf(index).factors]
@@ -252,7 +249,7 @@ export class Sweeps {
     const moves = (term: Term): boolean =>
       variablesOf([term]).some((variable) => this.lexicon.rates.isCounter(variable));
     let start = this.#entryValue(at, index);
-    for (let depth = 1; start && moves(start) && depth < DEEPEST_NEST; depth++) {
+    for (let depth = 1; start && moves(start) && depth < CELLS.deepestNest; depth++) {
       // A loop that starts at another's counter, as in a sort, covers cells from there.
       if (integerFormOf(start).factors.values().every((factor) => abs(factor) === 1n)) break;
       at = this.#entryOf(at)![0];
@@ -282,7 +279,7 @@ export class Sweeps {
   #stopsOf(at: number, counter: Term): Term[] {
     const { rates } = this.lexicon,
       rises = (rates.stepAt(at, counter) ?? rates.stepOf(counter) ?? 1n) > 0n;
-    const compared = this.#limitsOf(at, counter, rises).slice(0, MOST_ENDS);
+    const compared = this.#limitsOf(at, counter, rises).slice(0, CELLS.mostEnds);
     const proved = new Ranges(this.relations[at]).of(counter)?.[rises ? "high" : "low"];
     const isTelling = proved !== undefined && bitLength(abs(proved)) < counter.width - 2;
     return isTelling && compared.every(isConstant)
@@ -309,7 +306,7 @@ export class Sweeps {
         ? { first: start ?? zero, end: plus(stop, -sweep.skips), filter }
         : { first: plus(stop, 1n), end: plus(start ?? stop, 1n), filter }
     );
-    const sizes = this.#limitsOf(at, index, true).slice(0, MOST_ENDS);
+    const sizes = this.#limitsOf(at, index, true).slice(0, CELLS.mostEnds);
     const ends = [...filter === TRUE ? covered.map(({ end }) => end) : [], ...sizes];
     return [...columns, ...covered, ...ends.map((end) => ({ first: zero, end, filter: TRUE }))];
   }
@@ -323,5 +320,5 @@ function outermost(sweeps: readonly Sweep[]): Sweep[] {
   return [...Map.groupBy(sweeps, bare).values()].flatMap((group) => {
     const trailing = group.reduce((a, b) => lead(b) < lead(a) ? b : a);
     return [...new Set([group[0], trailing])];
-  }).slice(0, MOST_SWEEPS);
+  }).slice(0, CELLS.mostSweeps);
 }

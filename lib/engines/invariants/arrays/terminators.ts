@@ -4,13 +4,12 @@
 
 import { termsOf } from "../../../encode/flat.ts";
 import type { History, System } from "../../../encode/system.ts";
+import { CELLS } from "../../../support/tuning.ts";
 import { add, constant, eq, ite, select, sub, ule, ult, variable } from "../../../term/build.ts";
 import { isBytes, type Term } from "../../../term/term.ts";
 import { postOrder } from "../../../term/walk.ts";
 import type { Fact } from "../guesses.ts";
 import { type Lexicon, over } from "../vocabulary.ts";
-
-const MOST_FIXED_ENDS = 12;
 
 function isZero(byte: Term): Term {
   return eq(byte, constant(0, 8));
@@ -67,7 +66,7 @@ export function terminatorFacts({ system, terms, constants }: Lexicon, at: numbe
     terms.filter(({ op, args }) => op === wanted && isBytes(args[0])).map(({ args }) => args[1]);
   const written = indicesOf("store").filter(({ op }) => op === "const").map(({ value }) => value);
   const lastCells = constants.filter((size) => size > 1n).flatMap((size) => [size - 1n, size]);
-  const fixed = [...new Set([...written, ...lastCells])].slice(0, MOST_FIXED_ENDS);
+  const fixed = [...new Set([...written, ...lastCells])].slice(0, CELLS.mostFixedEnds);
   const read = over(variables, indicesOf("select"));
   return variables.filter(isBytes).flatMap((array) => {
     const remembered = endOf(array), ends = fixed.map((end) => constant(end, array.indexWidth));

@@ -4,6 +4,7 @@
 import type { System, Total, Totals } from "../../../encode/system.ts";
 import { readsIn } from "../../../encode/instances.ts";
 import { withTotals } from "../../../encode/totals.ts";
+import { CELLS } from "../../../support/tuning.ts";
 import { constant, extract, variable } from "../../../term/build.ts";
 import { applyBinary } from "../../../term/evaluate.ts";
 import type { Assignment, Term } from "../../../term/term.ts";
@@ -14,10 +15,6 @@ import { Parities } from "../parities.ts";
 import { stateOf } from "../state.ts";
 import { isSmall, type Lexicon, over } from "../vocabulary.ts";
 import type { Sweeps } from "./sweeps.ts";
-
-const MOST_SERIES = 2, MOST_INDICES = 2, MOST_ENDS = 2;
-/** How many elements are added up for the samples of one location. */
-const MOST_SAMPLED_ELEMENTS = 3000n;
 
 type Series = Pick<Total, "op" | "summand">;
 
@@ -40,7 +37,7 @@ function seriesIn({ locations }: System, sweeps: Sweeps): Series[] {
       if (readsIn([summand]).length > 0) found.set(summand, { op, summand });
     });
   });
-  return [...found.values()].slice(0, MOST_SERIES);
+  return [...found.values()].slice(0, CELLS.mostSeries);
 }
 
 export class Summation {
@@ -61,8 +58,8 @@ export class Summation {
   ) {
     const position = sweeps.cell;
     this.totals = lexicon.system.locations.map(({ variables }, at) => {
-      const indices = sweeps.indicesAt(at).slice(0, MOST_INDICES);
-      const ends = new Set([...indices, ...sweeps.endsAt(at).slice(0, MOST_ENDS)]);
+      const indices = sweeps.indicesAt(at).slice(0, CELLS.summedIndices);
+      const ends = new Set([...indices, ...sweeps.endsAt(at).slice(0, CELLS.summedEnds)]);
       return series.filter(({ summand }) => over([...variables, position], [summand]).length > 0)
         .flatMap(({ op, summand }, which) =>
           [...ends].map((end, place) => (
@@ -110,7 +107,7 @@ export class Summation {
 
   /** Those of `samples` whose arrays are short enough to add up, with their totals. */
   samplesAt(at: number, samples: readonly Assignment[]): Assignment[] {
-    let left = MOST_SAMPLED_ELEMENTS;
+    let left = CELLS.mostSummed;
     return samples.flatMap((sample) => {
       const ends = this.totals[at].map(({ end }) => stateOf(sample)(end) as bigint);
       const length = ends.reduce((a, b) => a + b, 0n), completed = new Map(sample);

@@ -3,6 +3,7 @@
 
 import { termsOf } from "../../../encode/flat.ts";
 import type { Location, Transition } from "../../../encode/system.ts";
+import { POLYHEDRA } from "../../../support/tuning.ts";
 import { gcd } from "../../../term/integers.ts";
 import { addInto, integerFormOf } from "../../../term/linear.ts";
 import type { Term } from "../../../term/term.ts";
@@ -17,12 +18,6 @@ export interface Template {
   /** By a key that is the same at every location. First come `x` and `-x` for each variable. */
   readonly directions: ReadonlyMap<string, Direction>;
 }
-
-const MOST_VARIABLES = 40, MOST_FOR_DIFFERENCES = 12;
-/** Sums of two variables double the work and seldom matter, so only small systems get them. */
-const MOST_FOR_SUMS = 7, FEW_LOCATIONS = 6;
-const MOST_COMPARED_SUMS = 12, LONGEST_SUM = 4;
-const MOST_COUNTERS = 2;
 
 /** The differences of the sides of each comparison under `roots`. */
 function comparedSums(roots: readonly Term[]): Direction[] {
@@ -92,28 +87,31 @@ export function templatesOf({ system: { locations, floats } }: Lexicon): Templat
   return locations.map((location, at) => {
     const variables = location.variables
       .filter((v) => v.indexWidth === 0 && v.width > 1 && !floats.has(v))
-      .sort((a, b) => countOf(b) - countOf(a)).slice(0, MOST_VARIABLES);
+      .sort((a, b) => countOf(b) - countOf(a)).slice(0, POLYHEDRA.mostVariables);
     const directions = new Map<string, Direction>(), known = new Set(variables);
     for (const variable of variables) addBothWays(directions, new Map([[variable, 1n]]));
-    const signs = variables.length <= MOST_FOR_SUMS && locations.length <= FEW_LOCATIONS
-      ? [-1n, 1n]
-      : [-1n];
-    variables.slice(0, MOST_FOR_DIFFERENCES).forEach((a, i) => {
+    const signs =
+      variables.length <= POLYHEDRA.mostForSums && locations.length <= POLYHEDRA.fewLocations
+        ? [-1n, 1n]
+        : [-1n];
+    variables.slice(0, POLYHEDRA.mostForDifferences).forEach((a, i) => {
       for (const b of variables.slice(0, i)) {
         for (const sign of signs) addBothWays(directions, new Map([[a, 1n], [b, sign]]));
       }
     });
     const sums = [...compared[at], ...inherited[at]].filter((sum) => {
-      if (sum.size > LONGEST_SUM || !sum.keys().every((part) => known.has(part))) return false;
+      if (sum.size > POLYHEDRA.longestSum || !sum.keys().every((part) => known.has(part))) {
+        return false;
+      }
       return directions.size < (addBothWays(directions, sum), directions.size);
-    }).slice(0, MOST_COMPARED_SUMS);
+    }).slice(0, POLYHEDRA.mostComparedSums);
     for (const transition of location.transitions) {
       const { target, values } = transition, next = locations[target];
       if (target === at) {
         const steps = stepsIn(transition, location);
         const counters = variables.filter((variable) => steps.get(variable))
           .sort((a, b) => Number(setOnEntry[at].has(b)) - Number(setOnEntry[at].has(a)))
-          .slice(0, MOST_COUNTERS);
+          .slice(0, POLYHEDRA.mostCounters);
         for (const sum of [...directions.values()]) {
           for (const steady of steadied(sum, steps, counters)) addBothWays(directions, steady);
         }

@@ -11,14 +11,12 @@ import type { Location, Transition } from "../../../encode/system.ts";
 import { type Linear, number, plus } from "../../../solver/linear/expression.ts";
 import { Optimiser, type Piece } from "../../../solver/linear/optimiser.ts";
 import { sliceOver, type Task } from "../../../support/task.ts";
+import { POLYHEDRA } from "../../../support/tuning.ts";
 import { FALSE } from "../../../term/build.ts";
 import type { Term } from "../../../term/term.ts";
 import type { Lexicon } from "../vocabulary.ts";
 import { type Template, templatesOf } from "./directions.ts";
 import { type Bound, type Constraint, impliedLimit, Polyhedron, type Row } from "./polyhedron.ts";
-
-/** A bound that gives way more often than this is dropped. */
-const MOST_RAISES = 14, MOST_INCREASES = 5;
 
 function sumOf(row: Row, values: readonly Linear[]): Linear {
   return row.reduce((sum, [factor, at]) => plus(sum, values[at], factor), number(0n));
@@ -69,14 +67,14 @@ class Steps {
         inLoop && value > (this.from.byKey.get(key)?.limit ?? value)
       );
       for (const { bound, value } of raised) {
-        bound.limit = ++bound.raises > MOST_RAISES ? bound.ceiling : value;
+        bound.limit = ++bound.raises > POLYHEDRA.mostRaises ? bound.ceiling : value;
       }
       if (increased.filter(({ bound }) => ++bound.increases > 1).length === 0) continue;
       const keys = new Set(increased.map(({ key }) => key));
       piece.relax([guard, ...literals.filter((_, i) => !keys.has(known[i].bound?.key ?? ""))]);
       for (const { bound, value } of admit(piece, after, to, keys)) bound.limit = value;
       for (const { bound } of increased) {
-        if (bound.increases > MOST_INCREASES) bound.limit = bound.ceiling;
+        if (bound.increases > POLYHEDRA.mostIncreases) bound.limit = bound.ceiling;
       }
       if (sliceOver()) yield;
     }
