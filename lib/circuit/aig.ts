@@ -2,8 +2,8 @@
 // new gate is first simplified against its operands' operands (Brummayer and Biere, "Local
 // Two-Level And-Inverter Graph Minimization without Blowup", 2006).
 
-import { COST, spend } from "../support/clock.ts";
 import { grown } from "../sat/buffers.ts";
+import { COST, spend } from "../support/clock.ts";
 
 /** As in AIGER: twice a node's number, plus one if negated; `literal ^ 1` is the negation. */
 export type Literal = number;

@@ -1,12 +1,12 @@
 // A solver over a circuit that only ever looks at the gates which a query depends on, and can say
 // which part of a model made the query true.
 
-import type { Aig, Literal } from "./aig.ts";
-import { Cnf } from "./cnf.ts";
-import type { Gate } from "./gates.ts";
 import { grown } from "../sat/buffers.ts";
 import { Cdcl } from "../sat/cdcl.ts";
 import type { SatLiteral } from "../sat/sat.ts";
+import type { Aig, Literal } from "./aig.ts";
+import { Cnf } from "./cnf.ts";
+import type { Gate } from "./gates.ts";
 
 /** The stamp of a variable that every focus has. */
 const PERMANENT = 2 ** 31 - 1;

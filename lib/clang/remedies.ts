@@ -6,9 +6,9 @@ import type { Assumption } from "../support/assumption.ts";
 import { readBytes } from "../support/files.ts";
 import { resolve } from "../support/path.ts";
 import { type Attempt, ownHeaders, type Unit } from "./compile.ts";
+import { needsAdapting } from "./dialect.ts";
 import { headerFolder, isBuiltInHeader } from "./headers.ts";
 import type { Adapted } from "./source/adapter.ts";
-import { needsAdapting } from "./dialect.ts";
 
 /** GCC has these types built in, and so its C library headers do not define them. */
 const GCC_TYPES: ReadonlyMap<string, string> = new Map([

@@ -1,6 +1,5 @@
 // The one table of commands and options. Parsing, help and completions are all made from it.
 
-import type { CheckKind } from "../checks/check.ts";
 import {
   CHECKS,
   ENCODINGS,
@@ -9,6 +8,7 @@ import {
   LARGEST_SEED,
   UNDEFINED_FUNCTIONS,
 } from "../api/options.ts";
+import type { CheckKind } from "../checks/check.ts";
 import { STAGES } from "../program/options.ts";
 import { choice, count, file, listOf, type Reader, seconds, shard, text } from "./values.ts";
 

@@ -2,13 +2,13 @@
 // that control-heavy C keeps in 32-bit integers. Conditions are ignored unless they are constant,
 // so the result is inductive without any reasoning.
 
+import { isBit } from "../circuit/cases.ts";
 import type { System } from "../encode/system.ts";
 import { sliceOver, type Task } from "../support/task.ts";
 import { VALUE_SETS } from "../support/tuning.ts";
 import { applyOp } from "../term/evaluate.ts";
 import type { Term } from "../term/term.ts";
 import { postOrder } from "../term/walk.ts";
-import { isBit } from "../circuit/cases.ts";
 
 /** The values of those variables of a location that have few. */
 export type ValueSets = ReadonlyMap<Term, readonly bigint[]>;

@@ -5,8 +5,8 @@ import type { Term, Value } from "../term/term.ts";
 import { variablesOf } from "../term/walk.ts";
 import type { TraceEvent } from "./events.ts";
 import { assignedBy, flowsFrom, termsOf } from "./region.ts";
-import type { Run } from "./run.ts";
 import { type Cause, Relevance } from "./relevance.ts";
+import type { Run } from "./run.ts";
 import { showValue } from "./values.ts";
 
 const NOWHERE: Position = { file: "", line: 0, column: 0, function: "" };

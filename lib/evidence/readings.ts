@@ -7,9 +7,9 @@ import type { Input, Program, Statement } from "../program/program.ts";
 import { runSlice, runUntil, sliceOver, type Task } from "../support/task.ts";
 import { add, constant, fresh } from "../term/build.ts";
 import type { Assignment, Term, Value } from "../term/term.ts";
+import { CompiledRun } from "./compiled_run.ts";
 import type { Counterexample } from "./replay.ts";
 import { Run, valueIn } from "./run.ts";
-import { CompiledRun } from "./compiled_run.ts";
 import { isSkipped, joinStretches, skipOver, statementsOfCycle } from "./stretches.ts";
 
 /** `values`, one after the other, `times` times over. */

@@ -12,12 +12,12 @@ import {
 import { sliceOver, type Task } from "../support/task.ts";
 import type { Assignment, Term, Value } from "../term/term.ts";
 import { variablesOf } from "../term/walk.ts";
+import { CompiledRun, FAMILIAR } from "./compiled_run.ts";
 import { watchApproximations } from "./dependence.ts";
 import type { TraceEvent } from "./events.ts";
 import { Narrator } from "./narrator.ts";
 import { assignedBy } from "./region.ts";
 import { type Ending, Run } from "./run.ts";
-import { CompiledRun, FAMILIAR } from "./compiled_run.ts";
 import {
   disagreement,
   isSkipped,

@@ -3,8 +3,8 @@
 
 import type { System } from "../encode/system.ts";
 import type { Block, Program, Statement } from "../program/program.ts";
-import { TRUE } from "../term/build.ts";
 import { toSigned } from "../term/bits.ts";
+import { TRUE } from "../term/build.ts";
 import type { Term } from "../term/term.ts";
 import { type Legend, place } from "./legend.ts";
 import { Output } from "./output.ts";

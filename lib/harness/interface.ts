@@ -4,6 +4,7 @@
 import { type FunctionSymbol, isDefined, type Module } from "../llvm/module.ts";
 import { UsageError } from "../support/errors.ts";
 import { nearest } from "../support/suggest.ts";
+import type { ModuleText } from "./text.ts";
 import {
   aliasesOf,
   type CType,
@@ -18,7 +19,6 @@ import {
   TypeReader,
   VOID,
 } from "./types.ts";
-import type { ModuleText } from "./text.ts";
 import { type Reach, reachOf, type Usage, Usages } from "./usage.ts";
 
 export interface Parameter {

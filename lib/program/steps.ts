@@ -82,7 +82,7 @@ export type MemoryStep =
     | { readonly kind: "handle"; readonly pointer: Term; readonly closes: boolean }
     /** Gives any contents to the object at `pointer` and, if `isDeep`, to all that it leads to. */
     | { readonly kind: "havoc"; readonly pointer: Term; readonly isDeep: boolean }
-    /** Compares an access with those of the other parts of an expression; see `memory/order.ts`. */
+    /** Compares an access with those of the other parts of an expression; see `memory/rewrite/order.ts`. */
     | {
       readonly kind: "touch";
       readonly expression: object;

@@ -1,13 +1,13 @@
 // A run that never ends, as a report and a harness need it: a stem, and a cycle that is run once.
 
 import { HANGS } from "../checks/termination.ts";
+import { FAMILIAR } from "../evidence/compiled_run.ts";
 import type { TraceEvent } from "../evidence/events.ts";
 import type { Reads, Sequel } from "../evidence/harness_hang.ts";
 import { Narrator } from "../evidence/narrator.ts";
 import { flowsFrom } from "../evidence/region.ts";
 import type { Counterexample, Replayed } from "../evidence/replay.ts";
 import { type Observer, Run } from "../evidence/run.ts";
-import { FAMILIAR } from "../evidence/compiled_run.ts";
 import type { Theorem } from "../evidence/theorem.ts";
 import type { Check, Input, Statement } from "../program/program.ts";
 import { sliceOver, type Task } from "../support/task.ts";

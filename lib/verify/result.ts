@@ -3,11 +3,11 @@
 
 import type { CheckKind } from "../checks/check.ts";
 import type { Proof, Trace } from "../encode/system.ts";
-import type { Theorem } from "../evidence/theorem.ts";
 import type { TraceEvent } from "../evidence/events.ts";
 import type { Sequel } from "../evidence/harness_hang.ts";
 import type { HeapTheorem } from "../evidence/heap/invariant.ts";
 import type { Counterexample } from "../evidence/replay.ts";
+import type { Theorem } from "../evidence/theorem.ts";
 import type { Position } from "../program/program.ts";
 import type { Argument } from "../termination/local.ts";
 

@@ -1,6 +1,6 @@
 import * as fc from "fast-check";
-import { Code } from "../../lib/clang/source/code.ts";
 import { adapt } from "../../lib/clang/source/adapter.ts";
+import { Code } from "../../lib/clang/source/code.ts";
 import { check, type CheckOptions } from "../../lib/mod.ts";
 import { deepEqual, equal, match, ok, rejects } from "../assert.ts";
 import { folderWith, latin1 } from "../cli/run.ts";

@@ -10,10 +10,10 @@ import { TRUE } from "../../lib/term/build.ts";
 import { evaluator } from "../../lib/term/evaluate.ts";
 import { typeBounds } from "../../lib/term/interval.ts";
 import { boundsFrom } from "../../lib/term/rewrite/bounds.ts";
+import { constant, variable } from "../../lib/term/table.ts";
 import { equal, ok, throws } from "../assert.ts";
 import { lowered } from "../evidence/programs.ts";
 import { assignments, plain, Terms } from "../term/random_terms.ts";
-import { constant, variable } from "../../lib/term/table.ts";
 import { failingChecks, randomProgram } from "./random_programs.ts";
 
 const search = (system) =>

@@ -1,5 +1,5 @@
-import { obligations } from "../../lib/encode/obligations.ts";
 import { failureOf } from "../../lib/encode/flat.ts";
+import { obligations } from "../../lib/encode/obligations.ts";
 import type { System, Trace } from "../../lib/encode/system.ts";
 import { type Answer, LocalBoard } from "../../lib/engines/engine.ts";
 import { ic3 } from "../../lib/engines/ic3/ic3.ts";

@@ -4,7 +4,7 @@ import { deepEqual } from "../assert.ts";
 
 /** Each folder of lib/ may import those before it. */
 const LAYERS = ("support term checks llvm clang program encode sat circuit formats solver " +
-  "engines evidence portfolio shape termination verify report harness api mod.ts cli").split(" ");
+  "evidence engines portfolio shape termination verify report harness api mod.ts cli").split(" ");
 
 const LIB = join(ROOT, "lib");
 

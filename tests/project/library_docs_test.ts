@@ -1,8 +1,8 @@
 import { MODELLED_IN_C } from "../../lib/clang/models.ts";
-import { MODELS } from "../../lib/program/translate/library/table.ts";
+import { MASK_MODELS } from "../../lib/program/translate/instructions/masks.ts";
 import { LOCK_MODELS } from "../../lib/program/translate/library/locks.ts";
+import { MODELS } from "../../lib/program/translate/library/table.ts";
 import { THREAD_MODELS } from "../../lib/program/translate/library/threads.ts";
-import { MASK_MODELS } from "../../lib/program/translate/masks.ts";
 import { deepEqual } from "../assert.ts";
 
 /** Intrinsics, and the other names that C libraries give the same functions. */

@@ -1,7 +1,7 @@
 // Small programs on lists and trees, as graphs and as proofs.
 
-import type { CheckOptions } from "../../lib/api/options.ts";
 import { compileProgram } from "../../lib/api/compile.ts";
+import type { CheckOptions } from "../../lib/api/options.ts";
 import { linkProgram } from "../../lib/api/program.ts";
 import type { HeapProof } from "../../lib/evidence/heap/invariant.ts";
 import type { MemoryGraph } from "../../lib/program/graph.ts";

@@ -6,11 +6,11 @@ import { sliceOver, type Task } from "../../support/task.ts";
 import { ACCELERATION } from "../../support/tuning.ts";
 import { mask } from "../../term/bits.ts";
 import { constant, TRUE } from "../../term/build.ts";
+import { mentions } from "../../term/dependence.ts";
 import { evaluator } from "../../term/evaluate.ts";
 import type { Assignment, Value } from "../../term/term.ts";
 import { pairUp } from "../../term/walk.ts";
 import { type ClosedForm, closedForm, withRounds } from "./closed_form.ts";
-import { mentions } from "../../term/dependence.ts";
 import { chain, type Move, stepOf, stepsOf } from "./move.ts";
 
 /** A move as one run takes it. */

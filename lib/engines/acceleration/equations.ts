@@ -3,9 +3,9 @@
 import { inverse, toSigned } from "../../term/bits.ts";
 import { constant, eq, mul, resize, sub, TRUE, udiv, urem } from "../../term/build.ts";
 import { abs } from "../../term/integers.ts";
+import { linearOf, termOf } from "../../term/linear.ts";
 import type { Term } from "../../term/term.ts";
 import { rewriter, variablesOf } from "../../term/walk.ts";
-import { linearOf, termOf } from "../../term/linear.ts";
 
 export interface Solution {
   /** Replaces the unknown. */

@@ -2,8 +2,8 @@
 
 import { inverse } from "../../term/bits.ts";
 import { add, constant, mul, resize, sub } from "../../term/build.ts";
-import type { Term } from "../../term/term.ts";
 import { collected, half } from "../../term/linear.ts";
+import type { Term } from "../../term/term.ts";
 
 /** The coefficient of each power of k, lowest first. They do not change from round to round. */
 export type Polynomial = readonly Term[];

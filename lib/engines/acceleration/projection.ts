@@ -6,12 +6,12 @@ import { decide } from "../../solver/decide.ts";
 import { type Task, within } from "../../support/task.ts";
 import { ACCELERATION } from "../../support/tuning.ts";
 import { add, allOf, constant, eq, FALSE, not, sub, TRUE } from "../../term/build.ts";
+import { mentions } from "../../term/dependence.ts";
+import { linearOf } from "../../term/linear.ts";
 import type { Term } from "../../term/term.ts";
 import { conjuncts, postOrder, substitution, variablesOf } from "../../term/walk.ts";
 import type { Example } from "./case.ts";
-import { mentions } from "../../term/dependence.ts";
 import { solutions } from "./equations.ts";
-import { linearOf } from "../../term/linear.ts";
 
 function* unsatisfiable(formula: Term): Task<boolean> {
   return (yield* decide(formula)) === undefined;

@@ -7,9 +7,9 @@ import { ACCELERATION } from "../../support/tuning.ts";
 import { inverse, isPowerOfTwo, mask, toSigned, trailingZeros } from "../../term/bits.ts";
 import * as t from "../../term/build.ts";
 import { typeBounds } from "../../term/interval.ts";
+import { collected } from "../../term/linear.ts";
 import type { Term } from "../../term/term.ts";
 import type { Example } from "./case.ts";
-import { collected } from "../../term/linear.ts";
 import { minus, plus, type Polynomial, polynomial, times, valueAt } from "./polynomial.ts";
 
 /** The least and the greatest value in any round, or bounds on them. */

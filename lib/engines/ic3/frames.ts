@@ -3,9 +3,9 @@
 // level turns its lemmas on, so what is learned about the circuit serves them all.
 
 import { type Bits, HIGH, type Literal, LOW } from "../../circuit/aig.ts";
+import { ConeSolver } from "../../circuit/cone_solver.ts";
 import type { SatLiteral } from "../../sat/sat.ts";
 import { sliceOver, type Task } from "../../support/task.ts";
-import { ConeSolver } from "../../circuit/cone_solver.ts";
 import { IC3 } from "../../support/tuning.ts";
 import { type Cube, signatureOf, subsumes, toCube } from "./cube.ts";
 import type { Place } from "./place.ts";

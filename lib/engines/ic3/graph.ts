@@ -9,10 +9,10 @@ import { reversePostOrder } from "../../support/graph.ts";
 import type { Task } from "../../support/task.ts";
 import type { Term } from "../../term/term.ts";
 import { pairUp, substitution } from "../../term/walk.ts";
+import type { ValueSets } from "../value_sets.ts";
 import { Activity } from "./activity.ts";
 import { Frames } from "./frames.ts";
 import { Place, type PlaceOptions } from "./place.ts";
-import type { ValueSets } from "../value_sets.ts";
 
 /** A reachable location. */
 export interface Site {

@@ -10,13 +10,13 @@ import { IC3 } from "../../support/tuning.ts";
 import { allOf, anyOf, constant, eq, FALSE, not } from "../../term/build.ts";
 import type { Term } from "../../term/term.ts";
 import type { Answer, Board, Engine, EngineContext } from "../engine.ts";
+import { findValueSets, type ValueSets } from "../value_sets.ts";
 import { Adopted } from "./adopted.ts";
 import { buildGraph, type Site } from "./graph.ts";
 import { type Outcome, Search } from "./search.ts";
 import { settingsFor } from "./settings.ts";
 import { simplify } from "./simplify.ts";
 import { traceFrom } from "./trace.ts";
-import { findValueSets, type ValueSets } from "../value_sets.ts";
 
 /** Finds an inductive invariant or a failing run, by property-directed reachability. */
 export const ic3: Engine = function* (context: EngineContext): Task<Answer | undefined> {

@@ -12,9 +12,9 @@ import { IC3 } from "../../support/tuning.ts";
 import { constant, eq, extract, not } from "../../term/build.ts";
 import type { Term } from "../../term/term.ts";
 import { postOrder } from "../../term/walk.ts";
+import type { ValueSets } from "../value_sets.ts";
 import { readResolver } from "./reads.ts";
 import type { Settings } from "./settings.ts";
-import type { ValueSets } from "../value_sets.ts";
 
 export interface PlaceOptions extends Settings {
   /**

@@ -5,6 +5,7 @@
 
 import { Aig, HIGH, type Literal, LOW, wordOf } from "../../circuit/aig.ts";
 import { Blaster } from "../../circuit/blast.ts";
+import { isBit } from "../../circuit/cases.ts";
 import { Partition } from "../../circuit/partition.ts";
 import { Sweeper } from "../../circuit/sweep.ts";
 import { mapTerms } from "../../encode/flat.ts";
@@ -15,7 +16,6 @@ import { IC3 } from "../../support/tuning.ts";
 import { allOf, eq, FALSE, not, rebuild, TRUE } from "../../term/build.ts";
 import type { Op, Term } from "../../term/term.ts";
 import { postOrder } from "../../term/walk.ts";
-import { isBit } from "../../circuit/cases.ts";
 
 export interface Simplified {
   /** Has the same variables, and the same steps from every state within `invariants`. */

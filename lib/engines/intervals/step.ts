@@ -2,6 +2,7 @@
 
 import type { Location } from "../../encode/system.ts";
 import { isFloatCell, TermNetwork } from "../../solver/intervals/cells.ts";
+import { FloatDomain } from "../../solver/intervals/floats.ts";
 import { MAYBE, NO, YES } from "../../solver/intervals/integers.ts";
 import { union } from "../../solver/intervals/logic_rules.ts";
 import type { Cell } from "../../solver/intervals/network.ts";
@@ -12,7 +13,6 @@ import {
   liveCells,
   tighten,
 } from "../../solver/intervals/tighten.ts";
-import { FloatDomain } from "../../solver/intervals/floats.ts";
 import { INTERVALS } from "../../support/tuning.ts";
 import type { Term } from "../../term/term.ts";
 import { pairUp } from "../../term/walk.ts";

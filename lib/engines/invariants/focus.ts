@@ -4,8 +4,8 @@
 import { readsIn } from "../../encode/instances.ts";
 import type { Location, System } from "../../encode/system.ts";
 import { INFERENCE } from "../../support/tuning.ts";
-import { mentions } from "../../term/dependence.ts";
 import { not } from "../../term/build.ts";
+import { mentions } from "../../term/dependence.ts";
 import type { Term } from "../../term/term.ts";
 import { disjuncts } from "../../term/walk.ts";
 

@@ -1,9 +1,9 @@
 // The shapes of invariant to try, from the cheap and common to the rich and slow.
 
 import { readsIn } from "../../encode/instances.ts";
+import { Ranges } from "../../solver/ranges.ts";
 import { GUESSES, PRICE } from "../../support/tuning.ts";
 import { constant, eq, less, not } from "../../term/build.ts";
-import { Ranges } from "../../solver/ranges.ts";
 import { mentions } from "../../term/dependence.ts";
 import type { Term } from "../../term/term.ts";
 import { conjuncts } from "../../term/walk.ts";

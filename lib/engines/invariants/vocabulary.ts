@@ -20,8 +20,8 @@ import {
   substitution,
   variablesOf,
 } from "../../term/walk.ts";
-import type { Thresholds } from "./bounds.ts";
 import { type Demand, demandsOf } from "./arrays/demands.ts";
+import type { Thresholds } from "./bounds.ts";
 import type { Quantity } from "./quantity.ts";
 import { Rates } from "./rates.ts";
 

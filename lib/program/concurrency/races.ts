@@ -4,7 +4,7 @@ import { racesWith } from "../../checks/race.ts";
 import { and, constant, ite, TRUE } from "../../term/build.ts";
 import type { Term } from "../../term/term.ts";
 import type { Registry } from "../graph.ts";
-import { isExact } from "../memory/offsets.ts";
+import { isExact } from "../memory/analysis/offsets.ts";
 import type { Step } from "../steps.ts";
 import type { Access, Conflicts } from "./conflicts.ts";
 

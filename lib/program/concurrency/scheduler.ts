@@ -7,7 +7,7 @@ import type { Term } from "../../term/term.ts";
 import { Liveness } from "../flow/liveness.ts";
 import { orderFrom } from "../flow/order.ts";
 import { Node } from "../graph.ts";
-import { uniform } from "../memory/shadows.ts";
+import { uniform } from "../memory/rewrite/shadows.ts";
 import type { Position, Shown } from "../program.ts";
 import { isMemoryStep, type SyncStep, variableSetBy } from "../steps.ts";
 import { asWait, type Control, hasId, moveTo, START, UNBORN } from "./control.ts";

@@ -6,7 +6,7 @@ import { add, and, constant, eq, ite, not, sub, ult } from "../../term/build.ts"
 import type { Term } from "../../term/term.ts";
 import { Node, type Registry } from "../graph.ts";
 import { type Address, pointerTo, shifted } from "../memory/address.ts";
-import { bytesOf, joined } from "../memory/instance.ts";
+import { bytesOf, joined } from "../memory/layout/instance.ts";
 import type { MemoryStep, Step } from "../steps.ts";
 import type { Conflicts } from "./conflicts.ts";
 

@@ -3,7 +3,7 @@
 
 import { orderFrom, predecessorsIn } from "../flow/order.ts";
 import { Node } from "../graph.ts";
-import type { Rewriter } from "../memory/rewriter.ts";
+import type { Rewriter } from "../memory/rewrite/rewriter.ts";
 import type { Position } from "../program.ts";
 import type { Bracket, MemoryStep, Step } from "../steps.ts";
 

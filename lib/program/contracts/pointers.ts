@@ -4,11 +4,11 @@ import type { Instruction, Operand } from "../../llvm/module.ts";
 import { add, allOf, eq, sub, TRUE, ule } from "../../term/build.ts";
 import type { Term } from "../../term/term.ts";
 import type { Question } from "../steps.ts";
-import { storeTo } from "../translate/accesses.ts";
 import { Cursor, type Frame } from "../translate/context.ts";
 import { globalRegister } from "../translate/globals.ts";
-import { operandTerm, operandValue } from "../translate/operands.ts";
-import { producerOf } from "../translate/survey.ts";
+import { storeTo } from "../translate/instructions/accesses.ts";
+import { operandTerm, operandValue } from "../translate/instructions/operands.ts";
+import { producerOf } from "../translate/survey/survey.ts";
 import { asAddress, Unsupported } from "../translate/value.ts";
 
 export function inspect(cursor: Cursor, pointer: Term, asks: Question): Term {

@@ -12,10 +12,9 @@ import { postOrder, substitution, variablesOf } from "../../term/walk.ts";
 import { orderFrom } from "../flow/order.ts";
 import { simplify } from "../flow/simplify.ts";
 import type { Node, Registry } from "../graph.ts";
-import { uniform } from "../memory/shadows.ts";
+import { uniform } from "../memory/rewrite/shadows.ts";
 import type { Position } from "../program.ts";
 import { type Step, termsOf, variableSetBy } from "../steps.ts";
-import { peelLoopsWith } from "./peeling.ts";
 import { between, type Brackets } from "./brackets.ts";
 import {
   expand,
@@ -26,6 +25,7 @@ import {
   readForall,
   triggersOf,
 } from "./forall.ts";
+import { peelLoopsWith } from "./peeling.ts";
 
 /** By capacity level, the most instances for a range of known size, and for any other. */
 const LIMITS: readonly (readonly [most: number, window: number])[] = [

@@ -3,10 +3,10 @@
 // sees where its pointers can get to, and so that it is known which cells of memory it writes.
 
 import type { Node } from "../graph.ts";
-import { variablesOf } from "../memory/lifetime.ts";
-import type { Plan } from "../memory/plan.ts";
-import { Rewriter } from "../memory/rewriter.ts";
-import { type Shadows, uniform } from "../memory/shadows.ts";
+import type { Plan } from "../memory/layout/plan.ts";
+import { variablesOf } from "../memory/rewrite/lifetime.ts";
+import { Rewriter } from "../memory/rewrite/rewriter.ts";
+import { type Shadows, uniform } from "../memory/rewrite/shadows.ts";
 import { variableSetBy } from "../steps.ts";
 import { between, type Brackets } from "./brackets.ts";
 

@@ -2,7 +2,7 @@
 // is the only way that a pointer can.
 
 import { Term } from "../../term/term.ts";
-import { bytesOf, joined } from "../memory/instance.ts";
+import { bytesOf, joined } from "../memory/layout/instance.ts";
 import type { Path } from "./path.ts";
 import { type Block, type Cell, fromTerm, Pointer, Stuck, toTerm, type Value } from "./values.ts";
 

@@ -7,7 +7,7 @@ import { Liveness } from "../flow/liveness.ts";
 import { orderFrom } from "../flow/order.ts";
 import { variablesIn } from "../flow/variables.ts";
 import type { MemoryGraph, Node } from "../graph.ts";
-import { createdInCycles } from "../memory/usage.ts";
+import { createdInCycles } from "../memory/analysis/usage.ts";
 import type { CallStack } from "../recursion.ts";
 import { isMemoryStep, termsOf } from "../steps.ts";
 import type { Subject } from "./interpreter.ts";

@@ -1,8 +1,8 @@
 // The state of the path that is being followed, and the way back to where it parted from another.
 
-import { postOrder } from "../../term/walk.ts";
 import { ite } from "../../term/build.ts";
 import { Term } from "../../term/term.ts";
+import { postOrder } from "../../term/walk.ts";
 import { apply, fromTerm, Stuck, toTerm, type Value } from "./values.ts";
 
 export class Path {

@@ -14,12 +14,17 @@ import { orderFrom, predecessorsIn } from "../flow/order.ts";
 import { simplify } from "../flow/simplify.ts";
 import type { Node } from "../graph.ts";
 import { isMemoryStep, type MemoryStep, type Step, termsOf, variableSetBy } from "../steps.ts";
-import { lowerLoad, lowerProbe, lowerStore } from "./access.ts";
 import { pointerTo } from "./address.ts";
-import { lowerDerive } from "./arithmetic.ts";
-import { lowerBulk } from "./bulk.ts";
-import { lowerHavoc } from "./havoc.ts";
-import { lowerInspect } from "./inspect.ts";
+import { lookOf, Looks } from "./analysis/looks.ts";
+import { PointsTo } from "./analysis/points_to.ts";
+import { type MemoryContext, Plan } from "./layout/plan.ts";
+import { narrowPointers } from "./narrow.ts";
+import { keyOf } from "./object.ts";
+import { lowerLoad, lowerProbe, lowerStore } from "./rewrite/access.ts";
+import { lowerDerive } from "./rewrite/arithmetic.ts";
+import { lowerBulk } from "./rewrite/bulk.ts";
+import { lowerHavoc } from "./rewrite/havoc.ts";
+import { lowerInspect } from "./rewrite/inspect.ts";
 import {
   lowerCreate,
   lowerEnd,
@@ -27,18 +32,13 @@ import {
   lowerHandle,
   lowerMeasure,
   prepare,
-} from "./lifetime.ts";
-import { lookOf, Looks } from "./looks.ts";
-import { lowerBind } from "./members.ts";
-import { narrowPointers } from "./narrow.ts";
-import { keyOf } from "./object.ts";
-import { Witnesses } from "./order.ts";
-import { type MemoryContext, Plan } from "./plan.ts";
-import { PointsTo } from "./points_to.ts";
-import { exposing } from "./real_addresses.ts";
-import { References } from "./references.ts";
-import { Rewriter } from "./rewriter.ts";
-import { follow, planShadows, uniform } from "./shadows.ts";
+} from "./rewrite/lifetime.ts";
+import { lowerBind } from "./rewrite/members.ts";
+import { Witnesses } from "./rewrite/order.ts";
+import { exposing } from "./rewrite/real_addresses.ts";
+import { References } from "./rewrite/references.ts";
+import { Rewriter } from "./rewrite/rewriter.ts";
+import { follow, planShadows, uniform } from "./rewrite/shadows.ts";
 
 const NOWHERE = { file: "", line: 0, column: 0, function: "" };
 

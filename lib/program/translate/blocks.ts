@@ -8,20 +8,20 @@ import { allOf, eq, not, TRUE } from "../../term/build.ts";
 import type { Term } from "../../term/term.ts";
 import { writtenLoops } from "../contracts/unwind.ts";
 import { Node } from "../graph.ts";
-import { checkEnum, load, store, updateAtomically } from "./accesses.ts";
-import { call } from "./calls.ts";
 import { Cursor, type Frame, type Translation } from "./context.ts";
-import { checkSanitized } from "./faults.ts";
-import { checkFolded } from "./folded.ts";
+import { checkEnum, load, store, updateAtomically } from "./instructions/accesses.ts";
+import { call } from "./instructions/calls.ts";
+import { checkSanitized } from "./instructions/faults.ts";
+import { checkFolded } from "./instructions/folded.ts";
+import { labelAddress, malformed, operandTerm, operandValue } from "./instructions/operands.ts";
+import { evaluatePure } from "./instructions/pure.ts";
+import { nextArgument } from "./instructions/variadic.ts";
 import { markLine } from "./lines.ts";
 import { allocate, changeScope, declare } from "./locals.ts";
 import { markLoop } from "./loops.ts";
-import { labelAddress, malformed, operandTerm, operandValue } from "./operands.ts";
-import { evaluatePure } from "./pure.ts";
-import type { Alive } from "./scopes.ts";
-import { calleeKey, producerOf } from "./survey.ts";
+import type { Alive } from "./survey/scopes.ts";
+import { calleeKey, producerOf } from "./survey/survey.ts";
 import { asAddress, Unsupported, type Value, valueOf } from "./value.ts";
-import { nextArgument } from "./variadic.ts";
 
 /** The node where block `index` of `frame` starts. Its translation is put on the work list. */
 export function nodeOfBlock(translation: Translation, frame: Frame, index: number): Node {

@@ -10,11 +10,11 @@ import { SIMPLIFYING } from "../../support/tuning.ts";
 import { FALSE } from "../../term/build.ts";
 import { orderFrom } from "../flow/order.ts";
 import type { Node, Registry } from "../graph.ts";
-import { askToTolerate, mayTolerate } from "../memory/tolerance.ts";
+import { askToTolerate, mayTolerate } from "../memory/rewrite/tolerance.ts";
 import type { LowerOptions } from "../options.ts";
 import { isMemoryStep, type Step, variableSetBy } from "../steps.ts";
-import { CallGraph } from "./call_graph.ts";
-import { isScalar } from "./survey.ts";
+import { CallGraph } from "./survey/call_graph.ts";
+import { isScalar } from "./survey/survey.ts";
 
 /** With these, code runs that no call in the program leads to. */
 const OTHER_ENTRIES = /^(pthread_create|thrd_create|atexit|_*(sig)?setjmp|llvm\.global_[cd]tors)$/;

@@ -13,12 +13,12 @@ import { type Address, keptPointer, pointerTo } from "../memory/address.ts";
 import type { MemoryObject } from "../memory/object.ts";
 import { CALLS, type Input, type Interpretation, type Position } from "../program.ts";
 import type { Site, Step } from "../steps.ts";
-import type { CallGraph } from "./call_graph.ts";
-import type { Anchored } from "./folded.ts";
-import type { Inlining } from "./inlining.ts";
-import type { Alive, Scopes } from "./scopes.ts";
-import type { Sequencing } from "./sequencing.ts";
-import type { Survey } from "./survey.ts";
+import type { Anchored } from "./instructions/folded.ts";
+import type { CallGraph } from "./survey/call_graph.ts";
+import type { Inlining } from "./survey/inlining.ts";
+import type { Alive, Scopes } from "./survey/scopes.ts";
+import type { Sequencing } from "./survey/sequencing.ts";
+import type { Survey } from "./survey/survey.ts";
 import { leavesOf, Unsupported, type Value } from "./value.ts";
 
 /** The file name that the models of the C library give themselves. */

@@ -10,12 +10,11 @@ import { type Display, interpretationOf } from "../display.ts";
 import { Node, type Registry, type Routine } from "../graph.ts";
 import { addressAt } from "../memory/address.ts";
 import type { MemoryObject } from "../memory/object.ts";
-import { storeTo } from "./accesses.ts";
 import { nodeOfBlock } from "./blocks.ts";
-import { CallGraph } from "./call_graph.ts";
-import { callDefined } from "./calls.ts";
 import { Cursor, type Translation } from "./context.ts";
-import { planInlining } from "./inlining.ts";
+import { storeTo } from "./instructions/accesses.ts";
+import { callDefined } from "./instructions/calls.ts";
+import { evaluatePure } from "./instructions/pure.ts";
 import { endRun, exitRun } from "./library/process.ts";
 import { listLines } from "./lines.ts";
 import { create } from "./locals.ts";
@@ -26,8 +25,9 @@ import {
   listIdleHandlers,
   OtherParties,
 } from "./parties.ts";
-import { evaluatePure } from "./pure.ts";
 import { functionsRun } from "./sections.ts";
+import { CallGraph } from "./survey/call_graph.ts";
+import { planInlining } from "./survey/inlining.ts";
 import { type Argument, leavesOf, Unsupported, valueOf } from "./value.ts";
 
 /** The model of `atexit` defines it. */

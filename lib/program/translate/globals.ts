@@ -16,7 +16,7 @@ import type { Registry } from "../graph.ts";
 import type { Datum, MemoryObject } from "../memory/object.ts";
 import type { Position } from "../program.ts";
 import { Cursor, LIBRARY_FILE, type Register, type Translation } from "./context.ts";
-import { checkFolded, foldedAt } from "./folded.ts";
+import { checkFolded, foldedAt } from "./instructions/folded.ts";
 import {
   INITIALISED,
   NOT_INITIALISED,
@@ -24,7 +24,7 @@ import {
   sectionBoundedBy,
   sectionNamed,
 } from "./sections.ts";
-import { isScalar } from "./survey.ts";
+import { isScalar } from "./survey/survey.ts";
 
 /** Gives the value of a scalar in an initialiser, which may be the address of another global. */
 type Evaluate = (cursor: Cursor, operand: Operand) => Term;

@@ -6,7 +6,7 @@ import { FALSE } from "../../term/build.ts";
 import type { Registry } from "../graph.ts";
 import { type Check, LINE_MARK, type Position } from "../program.ts";
 import { type Cursor, isOwnFile, type Translation } from "./context.ts";
-import { calleeKey } from "./survey.ts";
+import { calleeKey } from "./survey/survey.ts";
 
 /** Clang puts jumps and the ends of scopes on lines that have only a brace. */
 function isCode(instruction: Instruction): boolean {

@@ -10,9 +10,9 @@ import type { MemoryObject } from "../memory/object.ts";
 import type { Site } from "../steps.ts";
 import type { Cursor, Frame, Local, Register } from "./context.ts";
 import { newRegister } from "./globals.ts";
-import { operandTerm } from "./operands.ts";
-import type { Alive } from "./scopes.ts";
-import { calleeKey } from "./survey.ts";
+import { operandTerm } from "./instructions/operands.ts";
+import type { Alive } from "./survey/scopes.ts";
+import { calleeKey } from "./survey/survey.ts";
 
 function forget(cursor: Cursor, { variable, name, type, position }: Register): void {
   const interpretation = interpretationOf(type);

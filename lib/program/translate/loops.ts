@@ -6,7 +6,7 @@ import type { FunctionSymbol, Instruction } from "../../llvm/module.ts";
 import { components } from "../../support/graph.ts";
 import type { Node, Registry } from "../graph.ts";
 import type { Frame } from "./context.ts";
-import { calleeKey } from "./survey.ts";
+import { calleeKey } from "./survey/survey.ts";
 
 /** More than the blocks of any function. */
 const DEPTH_OF_CALL = 2 ** 24;

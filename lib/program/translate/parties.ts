@@ -6,15 +6,15 @@ import { POINTER } from "../../llvm/types.ts";
 import { UsageError } from "../../support/errors.ts";
 import { allOf, eq, not, resize } from "../../term/build.ts";
 import type { Term } from "../../term/term.ts";
+import { REGISTER_BITS } from "../concurrency/events.ts";
 import { Node, type Routine } from "../graph.ts";
 import type { Position } from "../program.ts";
-import type { CallGraph } from "./call_graph.ts";
-import { callDefined } from "./calls.ts";
 import { Cursor, type Translation } from "./context.ts";
+import { callDefined } from "./instructions/calls.ts";
+import { addressOf } from "./instructions/operands.ts";
 import { connectJumps } from "./library/jumps.ts";
-import { addressOf } from "./operands.ts";
+import type { CallGraph } from "./survey/call_graph.ts";
 import { askEvent, emitEvent } from "./sync.ts";
-import { REGISTER_BITS } from "../concurrency/events.ts";
 
 /** The names that start-up files and vendors' examples give handlers. */
 const HANDLER_NAME =

@@ -8,7 +8,7 @@ import type {
   Operand,
   VariableSymbol,
 } from "../../llvm/module.ts";
-import { stripCasts } from "./survey.ts";
+import { stripCasts } from "./survey/survey.ts";
 
 /** The variables of a section, one after the other. */
 export interface Section {

@@ -1,8 +1,8 @@
 // Sums and counts. A loop that adds up an array says which series matters; its sums up to the loop's
 // index and up to the array's end then serve as variables, and the guesses are their equations.
 
-import type { System, Total, Totals } from "../../../encode/system.ts";
 import { readsIn } from "../../../encode/instances.ts";
+import type { System, Total, Totals } from "../../../encode/system.ts";
 import { withTotals } from "../../../encode/totals.ts";
 import { CELLS } from "../../../support/tuning.ts";
 import { constant, extract, variable } from "../../../term/build.ts";

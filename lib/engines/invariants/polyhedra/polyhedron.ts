@@ -1,8 +1,8 @@
 // What is known of one location's numbers: their equations, and a bound in each direction of a
 // template. It starts empty and grows to take in each piece of states that it is shown.
 
-import { add, constant, eq } from "../../../term/build.ts";
 import { bitLength } from "../../../term/bits.ts";
+import { add, constant, eq } from "../../../term/build.ts";
 import { abs } from "../../../term/integers.ts";
 import type { Term } from "../../../term/term.ts";
 import { atMost, ceilingOf } from "../bounds.ts";

@@ -6,9 +6,9 @@ import { add, constant, not, resize } from "../../../term/build.ts";
 import type { Term } from "../../../term/term.ts";
 import type { Address } from "../../memory/address.ts";
 import type { Input, Interpretation } from "../../program.ts";
-import { loadFrom, storeTo } from "../accesses.ts";
 import type { Cursor } from "../context.ts";
 import { textOf } from "../globals.ts";
+import { loadFrom, storeTo } from "../instructions/accesses.ts";
 import { scramble } from "../locals.ts";
 import { type Argument, asAddress, asTerm, leavesOf, Unsupported } from "../value.ts";
 

@@ -5,9 +5,9 @@ import type { ModuleSymbol } from "../../../llvm/module.ts";
 import { anyOf, constant, not, resize } from "../../../term/build.ts";
 import type { Term } from "../../../term/term.ts";
 import { addressAt } from "../../memory/address.ts";
-import { isFinite, isSubnormal, isZero } from "../floats.ts";
 import { globalRegister, staticObject } from "../globals.ts";
-import { addressOf, operandTerm } from "../operands.ts";
+import { isFinite, isSubnormal, isZero } from "../instructions/floats.ts";
+import { addressOf, operandTerm } from "../instructions/operands.ts";
 import type { Call, ModelTable } from "./call.ts";
 
 const GETTERS = "__errno_location __errno __error _errno __aeabi_errno_addr";

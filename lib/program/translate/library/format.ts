@@ -4,8 +4,8 @@ import { pointerFault } from "../../../checks/pointer.ts";
 import type { Type } from "../../../llvm/module.ts";
 import { TRUE } from "../../../term/build.ts";
 import type { Term } from "../../../term/term.ts";
+import { argumentsIn, takeArgument } from "../instructions/variadic.ts";
 import { Unsupported, type Value } from "../value.ts";
-import { argumentsIn, takeArgument } from "../variadic.ts";
 import type { Call } from "./call.ts";
 
 /** One `%` directive. A width or precision is digits, `*`, or missing. */

@@ -4,12 +4,12 @@
 import * as terms from "../../../term/build.ts";
 import { constant, eq, FALSE, not, resize } from "../../../term/build.ts";
 import type { Term } from "../../../term/term.ts";
-import { UPDATES } from "../accesses.ts";
-import { checkedFloat, isInClasses } from "../floats.ts";
-import { knownModes, modeOf } from "../rounding.ts";
+import { UPDATES } from "../instructions/accesses.ts";
+import { checkedFloat, isInClasses } from "../instructions/floats.ts";
+import { knownModes, modeOf } from "../instructions/rounding.ts";
+import { copyList, startList } from "../instructions/variadic.ts";
+import { elementOf } from "../instructions/vectors.ts";
 import { Unsupported } from "../value.ts";
-import { elementOf } from "../vectors.ts";
-import { copyList, startList } from "../variadic.ts";
 import type { Call, Model, ModelTable } from "./call.ts";
 import { setRangeError } from "./errno.ts";
 import { inLanes, zerosAt } from "./integers.ts";

@@ -21,9 +21,17 @@ import {
 import { floatValue } from "../../../term/float/format.ts";
 import { Rounding, type Term } from "../../../term/term.ts";
 import type { Cursor } from "../context.ts";
-import * as floats from "../floats.ts";
-import { atMost, below, floatConstant, isFinite, isInfinite, isNan, signOf } from "../floats.ts";
-import { inMode, wholeInMode } from "../rounding.ts";
+import * as floats from "../instructions/floats.ts";
+import {
+  atMost,
+  below,
+  floatConstant,
+  isFinite,
+  isInfinite,
+  isNan,
+  signOf,
+} from "../instructions/floats.ts";
+import { inMode, wholeInMode } from "../instructions/rounding.ts";
 
 /** Computes a result of `width` bits. */
 type Exact = (args: readonly Term[], width: number) => Term;

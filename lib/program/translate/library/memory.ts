@@ -6,10 +6,10 @@ import { and, constant, eq, FALSE, ite, not, resize, TRUE } from "../../../term/
 import type { Term } from "../../../term/term.ts";
 import { shifted } from "../../memory/address.ts";
 import type { Site } from "../../steps.ts";
-import { loadFrom, storeTo } from "../accesses.ts";
-import { initialises, restOfUnions } from "../initialisers.ts";
+import { loadFrom, storeTo } from "../instructions/accesses.ts";
 import { create, scramble } from "../locals.ts";
-import { baseOf } from "../survey.ts";
+import { initialises, restOfUnions } from "../survey/initialisers.ts";
+import { baseOf } from "../survey/survey.ts";
 import { type Call, type Model, type ModelTable, smaller } from "./call.ts";
 import { INVALID_ARGUMENT, OUT_OF_MEMORY, setErrno } from "./errno.ts";
 

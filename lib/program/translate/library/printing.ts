@@ -19,7 +19,7 @@ import {
 import { boundsOf } from "../../../term/rewrite/bounds.ts";
 import type { Term } from "../../../term/term.ts";
 import { type Address, addressAt } from "../../memory/address.ts";
-import { below, floatConstant, magnitude } from "../floats.ts";
+import { below, floatConstant, magnitude } from "../instructions/floats.ts";
 import { createScratch, destroy, scramble } from "../locals.ts";
 import { asAddress, asTerm, Unsupported } from "../value.ts";
 import { advanced, type Call, type Model, type ModelTable, smaller } from "./call.ts";

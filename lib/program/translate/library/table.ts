@@ -5,9 +5,9 @@ import type { FunctionSymbol, Instruction, Type } from "../../../llvm/module.ts"
 import * as terms from "../../../term/build.ts";
 import type { Term } from "../../../term/term.ts";
 import type { Cursor } from "../context.ts";
-import { isFinite, isSubnormal, isZero } from "../floats.ts";
-import { MASK_MODELS } from "../masks.ts";
-import { isScalar } from "../survey.ts";
+import { isFinite, isSubnormal, isZero } from "../instructions/floats.ts";
+import { MASK_MODELS } from "../instructions/masks.ts";
+import { isScalar } from "../survey/survey.ts";
 import { indivisibly } from "../sync.ts";
 import { type Argument, asTerm, Unsupported } from "../value.ts";
 import { Call, type Model } from "./call.ts";
