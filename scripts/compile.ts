@@ -3,7 +3,7 @@
 
 import { join, resolve } from "node:path";
 import { parseArgs } from "node:util";
-import { PERMISSIONS } from "../lib/cli/permissions.ts";
+import { RUNTIME_FLAGS } from "../lib/cli/runtime.ts";
 import { bundle, deno, filesIn, ROOT } from "./bundle.ts";
 
 const TARGETS: readonly string[] = ["unknown-linux-gnu", "apple-darwin", "pc-windows-msvc"]
@@ -27,7 +27,7 @@ try {
   console.log(
     await deno(
       "compile",
-      ...["--no-config", "--no-check", "--no-remote", "--no-npm", ...PERMISSIONS],
+      ...["--no-config", "--no-check", "--no-remote", "--no-npm", ...RUNTIME_FLAGS],
       ...filesIn(folder).flatMap((file) => ["--include", file]),
       ...["--target", target, "--output", resolve(values.output ?? join(ROOT, "dist/nobound"))],
       join(folder, "main.js"),

@@ -4,7 +4,7 @@
 import { createHash } from "node:crypto";
 import { dirname, join, resolve } from "node:path";
 import { VERSION } from "../lib/api/version.ts";
-import { PERMISSIONS } from "../lib/cli/permissions.ts";
+import { RUNTIME_FLAGS } from "../lib/cli/runtime.ts";
 import { bundle, ROOT } from "./bundle.ts";
 import stub from "./stub.sh" with { type: "text" };
 
@@ -28,7 +28,7 @@ const payload = await archive();
 const digest = createHash("sha256").update(payload).digest("hex").slice(0, 12);
 const script = stub
   .replace("@RELEASE@", `${VERSION}-${digest}`)
-  .replace("@PERMISSIONS@", PERMISSIONS.join(" "))
+  .replace("@RUNTIME_FLAGS@", RUNTIME_FLAGS.join(" "))
   .replace("@ARCHIVE_LINE@", String(stub.split("\n").length));
 
 Deno.mkdirSync(dirname(output), { recursive: true });

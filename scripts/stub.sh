@@ -35,5 +35,5 @@ if [ -z "$cache" ] || ! { is_unpacked "$cache" || unpack "$cache"; }; then
 fi
 
 export DENO_DIR="$cache/$release/code" DENO_NO_UPDATE_CHECK=1 DENO_NO_PACKAGE_JSON=1
-exec "$cache/$release/deno" run --no-config --no-remote --no-npm @PERMISSIONS@ \
+exec "$cache/$release/deno" run --no-config --no-remote --no-npm @RUNTIME_FLAGS@ \
   "$cache/$release/bundle/main.js" "$@"

@@ -3,7 +3,7 @@
 import { after } from "../../support/timer.ts";
 import type { Violation } from "../../verify/result.ts";
 import { INTERRUPTED } from "../output.ts";
-import { PERMISSIONS } from "../permissions.ts";
+import { RUNTIME_FLAGS } from "../runtime.ts";
 import type { BatchTask } from "./tasks.ts";
 
 /** A line of a batch's output. */
@@ -26,7 +26,7 @@ const OVERRUN_SECONDS = 10;
 function ownArguments(): string[] {
   if (Deno.build.standalone) return [];
   const bundled = Deno.mainModule.endsWith(".js");
-  return ["run", ...bundled ? ["--no-config"] : [], ...PERMISSIONS, Deno.mainModule];
+  return ["run", ...bundled ? ["--no-config"] : [], ...RUNTIME_FLAGS, Deno.mainModule];
 }
 
 /** Runs `check` with the `options` on `task`. `undefined` if it is interrupted, as by `signal`. */
