@@ -150,4 +150,11 @@ export class Registry {
     if (!check) this.checks.set(key, check = { kind, position, message });
     return check;
   }
+
+  /** The one check whose failure asks for a lowering in which `exposes` are exact. */
+  request(exposes: readonly string[], message: string, position: Position): Check {
+    let check = this.checks.get(message);
+    if (!check) this.checks.set(message, check = { kind: "capacity", position, message, exposes });
+    return check;
+  }
 }

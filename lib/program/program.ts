@@ -26,7 +26,10 @@ export interface Check {
   readonly kind: CheckKind | "unsupported" | "capacity";
   readonly position: Position;
   readonly message: string;
-  /** Of a `capacity` check that asks for no room, but for these objects to have real addresses. */
+  /**
+   * Of a `capacity` check that asks for no room, but for a more exact lowering: the objects that
+   * need real addresses, or the name of a guess to drop.
+   */
   readonly exposes?: readonly string[];
 }
 

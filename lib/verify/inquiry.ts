@@ -158,6 +158,9 @@ export class Inquiry {
   async #record(run: Replayed, evidence: Counterexample, engine: string): Promise<void> {
     const check = this.program.checks[run.check];
     const { kind, position, message } = check;
+    if (isLimit(check)) {
+      this.options.onProgress?.({ engine, text: `line ${position.line}: ${message}` });
+    }
     if (check.exposes) return await this.#expose(check.exposes);
     if (kind === "capacity") {
       if (this.#shapes.turns === 0) await this.#shapes.takeTurn(this);

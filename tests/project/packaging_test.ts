@@ -1,4 +1,6 @@
+import { join } from "node:path";
 import { findClang } from "../../lib/clang/find.ts";
+import { RUNTIME_FLAGS } from "../../lib/cli/runtime.ts";
 import { deepEqual, equal, match, ok } from "../assert.ts";
 import { folderWith, ROOT, run, SAFE, UNSAFE } from "../cli/run.ts";
 
@@ -113,4 +115,9 @@ Deno.test("npm installs a working command from a git URL", async () => {
   await succeed("git", [...git, "add", "--all"]);
   await succeed("git", [...git, "commit", "--quiet", "--message", "The working tree"]);
   await installGlobally(`git+file://${repository}`, folder.cwd);
+});
+
+Deno.test("the launcher starts Deno with the flags of the other forms", () => {
+  const settings = Deno.readTextFileSync(join(ROOT, "nobound")).match(/^flags=.*/gm).join(" ");
+  deepEqual(settings.match(/--[^ "]+/g), RUNTIME_FLAGS);
 });

@@ -139,11 +139,8 @@ export class Looks {
       if (fails === FALSE) return [];
       const exposes = [...new Set(look.objects.map(keyOf))].sort();
       const message = `needs real addresses for ${exposes.join(", ")}`;
-      const { checks } = this.plan.context.registry, { position } = look.objects[0];
-      if (!checks.has(message)) {
-        checks.set(message, { kind: "capacity", position, message, exposes });
-      }
-      return [{ kind: "check", check: checks.get(message)!, fails }];
+      const check = this.plan.context.registry.request(exposes, message, look.objects[0].position);
+      return [{ kind: "check", check, fails }];
     });
   }
 

@@ -4,6 +4,7 @@
 import type { Term } from "../../../term/term.ts";
 import type { Address } from "../address.ts";
 import type { MemoryObject } from "../object.ts";
+import { headerOf } from "./headers.ts";
 import { ANY, clip, gcd, isExact, type Offsets, offsets } from "./offsets.ts";
 import type { PointsTo } from "./points_to.ts";
 import type { Pointee } from "./targets.ts";
@@ -19,6 +20,8 @@ export interface Target {
   readonly rootAt: Pointee;
   /** The offsets where a valid access can start; missing if there are none. */
   readonly at: Offsets | undefined;
+  /** The bytes at the start that `at` leaves out on a guess, which has to be checked. */
+  readonly header: number;
   /** No valid access goes past this offset. */
   readonly end: number;
 }
@@ -43,7 +46,11 @@ export function isPlainFill(length: Term, { targets }: Reach): boolean {
 
 export class Reacher {
   /** @param sizes The bytes of each object; `Infinity` where that is not known. */
-  constructor(readonly pointsTo: PointsTo, readonly sizes: ReadonlyMap<MemoryObject, number>) {}
+  constructor(
+    readonly pointsTo: PointsTo,
+    readonly sizes: ReadonlyMap<MemoryObject, number>,
+    readonly sparesHeaders: boolean,
+  ) {}
 
   /** The reach of an access of `bytes` bytes. */
   of(raw: Address, bytes: number): Reach {
@@ -53,7 +60,11 @@ export class Reacher {
     const targets = [...this.pointsTo.targetsOf(address)].map(([object, pointee]) => {
       const end = Math.min(this.sizes.get(object)!, pointee.within.end);
       const at = clip(pointee, Math.max(0, pointee.within.start), end - bytes);
-      return { object, rootAt: roots.get(object)!, at, end };
+      const rootAt = roots.get(object)!;
+      const header = this.sparesHeaders && at && pointee.low < 0 ? headerOf(object.type) : 0;
+      const startsInside = isExact(rootAt) && rootAt.low + address.offset < header;
+      const behind = at && at.low < header && !startsInside && clip(at, header, Infinity);
+      return { object, rootAt, at: behind || at, header: behind ? header : 0, end };
     });
     return { address, numbers, targets };
   }

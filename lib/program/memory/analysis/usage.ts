@@ -1,15 +1,18 @@
 // How the program uses each object: its size, which bytes it touches and how, and whether it is
 // written, freed or created more than once.
 
+import type { SourceType } from "../../../llvm/debug.ts";
 import { components } from "../../../support/graph.ts";
 import type { Term } from "../../../term/term.ts";
 import { postOrder } from "../../../term/walk.ts";
+import { nameOfPart } from "../../display.ts";
 import { successorsOf } from "../../flow/order.ts";
-import type { Node } from "../../graph.ts";
+import type { Node, Registry } from "../../graph.ts";
 import { isMemoryStep, type MemoryStep, type Step, termsOf } from "../../steps.ts";
 import type { Span } from "../address.ts";
 import { findTables, type Shape, shapeOf, type Use } from "../layout/shape.ts";
-import type { MemoryObject } from "../object.ts";
+import { borrowType, type MemoryObject } from "../object.ts";
+import { sparesHeaders } from "./headers.ts";
 import { exactly, gcd, isExact } from "./offsets.ts";
 import type { PointsTo } from "./points_to.ts";
 import { isPlainFill, type Reach, Reacher, shortLength } from "./reach.ts";
@@ -44,11 +47,13 @@ export class Usage {
   constructor(
     order: readonly Node[],
     readonly pointsTo: PointsTo,
+    registry: Registry,
     repeated?: ReadonlySet<MemoryObject>,
   ) {
     const steps = order.flatMap((node) => node.steps), { pointerBits } = pointsTo;
-    this.reacher = new Reacher(this.pointsTo, this.sizes);
+    this.reacher = new Reacher(this.pointsTo, this.sizes, sparesHeaders(registry.options));
     for (const step of steps) if (step.kind === "create") this.#declare(step);
+    this.#lendTypes(registry);
     for (const object of repeated ?? createdInCycles(order)) this.repeated.add(object);
     for (const step of steps) if (isMemoryStep(step)) this.#survey(step);
     // Only an object that outgrows its slot can have addresses in common with another.
@@ -76,6 +81,26 @@ export class Usage {
     if (this.creates.has(object)) this.repeated.add(object);
     this.creates.set(object, step);
     this.#uses.set(object, new Map());
+  }
+
+  /** Names the parts of heap blocks after the type of some pointer to their start. */
+  #lendTypes({ pointerTypes }: Registry): void {
+    const lend = (
+      type: SourceType,
+      targets: Iterable<readonly [MemoryObject, { low: number; high: number }]>,
+    ): void => {
+      for (const [object, { low }] of targets) {
+        if (low === 0) borrowType(object, type, this.sizes.get(object)!);
+      }
+    };
+    for (const [variable, type] of pointerTypes) {
+      lend(type, this.pointsTo.of(variable).targets);
+    }
+    for (const [{ type }, contents] of this.pointsTo.contents) {
+      for (const { at, bytes, targets } of contents.values()) {
+        lend(nameOfPart("", type, at.residue, bytes).type, targets);
+      }
+    }
   }
 
   #survey(step: MemoryStep): void {

@@ -1,7 +1,6 @@
 // Plans memory for the whole program: how many of each object can be alive at once, and the
 // variables and addresses of those instances.
 
-import type { SourceType } from "../../../llvm/debug.ts";
 import type { DataLayout } from "../../../llvm/layout.ts";
 import { add, and, anyOf, constant, ite, or, sub, ult } from "../../../term/build.ts";
 import type { Term } from "../../../term/term.ts";
@@ -13,7 +12,7 @@ import { nullPage, type Span } from "../address.ts";
 import { gcd, isExact } from "../analysis/offsets.ts";
 import type { PointsTo } from "../analysis/points_to.ts";
 import { Usage } from "../analysis/usage.ts";
-import { borrowType, type MemoryObject } from "../object.ts";
+import type { MemoryObject } from "../object.ts";
 import { initialCell, initialColumn } from "./initial.ts";
 import { type Geometry, Instance } from "./instance.ts";
 import { placeObjects, type Stretch } from "./placement.ts";
@@ -50,13 +49,12 @@ export class Plan extends Usage {
   readonly placed: Instance[] = [];
 
   constructor(order: readonly Node[], pointsTo: PointsTo, readonly context: MemoryContext) {
-    super(order, pointsTo, context.repeated);
+    super(order, pointsTo, context.registry, context.repeated);
     this.lowest = context.display.functions.keys()
       .reduce(
         (sofar, address) => Math.max(sofar, Number(address) + 1),
         nullPage(pointsTo.pointerBits),
       );
-    this.#lendTypes();
     this.#instantiate(this.shapes());
     this.withAddresses = substitution(
       new Map(
@@ -118,26 +116,6 @@ export class Plan extends Usage {
   isConstant(object: MemoryObject): boolean {
     return object.storage === "static" && typeof object.content !== "string" &&
       !this.written.has(object);
-  }
-
-  /** Names the parts of heap blocks after the type of some pointer to their start. */
-  #lendTypes(): void {
-    const lend = (
-      type: SourceType,
-      targets: Iterable<readonly [MemoryObject, { low: number; high: number }]>,
-    ): void => {
-      for (const [object, { low }] of targets) {
-        if (low === 0) borrowType(object, type, this.sizes.get(object)!);
-      }
-    };
-    for (const [variable, type] of this.context.registry.pointerTypes) {
-      lend(type, this.pointsTo.of(variable).targets);
-    }
-    for (const [{ type }, contents] of this.pointsTo.contents) {
-      for (const { at, bytes, targets } of contents.values()) {
-        lend(nameOfPart("", type, at.residue, bytes).type, targets);
-      }
-    }
   }
 
   #countOf(object: MemoryObject): number {

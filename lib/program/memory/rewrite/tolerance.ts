@@ -10,10 +10,9 @@ import type { Check, Position } from "../../program.ts";
 const INVALID_ACCESSES = "invalid accesses";
 
 /** The check whose failure asks for that lowering. */
-export function askToTolerate({ checks }: Registry, position: Position): Check {
-  const message = "needs a model of memory with invalid accesses", exposes = [INVALID_ACCESSES];
-  if (!checks.has(message)) checks.set(message, { kind: "capacity", position, message, exposes });
-  return checks.get(message)!;
+export function askToTolerate(registry: Registry, position: Position): Check {
+  const message = "needs a model of memory with invalid accesses";
+  return registry.request([INVALID_ACCESSES], message, position);
 }
 
 export function mayTolerate({ svComp, checks, exposed }: LowerOptions): boolean {

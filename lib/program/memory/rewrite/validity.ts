@@ -9,6 +9,7 @@ import { and, anyOf, bool, constant, eq, FALSE, ne, not, sub, TRUE } from "../..
 import type { Term } from "../../../term/term.ts";
 import type { Site } from "../../steps.ts";
 import { nullPage, pointerTo, sumOf } from "../address.ts";
+import { headerCheck } from "../analysis/headers.ts";
 import { gcd, isExact } from "../analysis/offsets.ts";
 import type { Reach } from "../analysis/reach.ts";
 import type { Instance } from "../layout/instance.ts";
@@ -49,6 +50,7 @@ export function validate(out: Rewriter, access: Access): void {
   if (indicesFirst) validation.checkIndices();
   validation.checkObject(indicesFirst);
   if (!indicesFirst) validation.checkIndices();
+  validation.checkHeaders();
   validation.checkIntact();
   validation.checkAlignment();
 }
@@ -127,6 +129,16 @@ class Validation {
       return unknownSize ? FALSE : isOutside;
     });
     this.#fault("outside", outside, () => this.#extent());
+  }
+
+  checkHeaders(): void {
+    const { out } = this;
+    const isInHeader = this.#among(({ target: { header }, offset, indices }) =>
+      header > 0 ? terms.ult(sumOf(this.#word(offset), indices), this.#word(header)) : FALSE
+    );
+    const fails = and(this.access.active, and(isInHeader, not(out.invalid)));
+    if (fails === FALSE) return;
+    out.steps.push({ kind: "check", check: headerCheck(out.registry, out.position), fails });
   }
 
   /** A pointer that was read from memory may have had some of its bytes overwritten. */
