@@ -30,6 +30,22 @@ Deno.test("strtol and its kin agree with this machine's on values, ends and errn
   deepEqual(run(lower()).failed, undefined);
 });
 
+Deno.test("strtod ends where this machine's does", async () => {
+  const random = new Random(3), pieces = [" ", "+", "-", "0", "12", ".", "e", "E", ",", "7"];
+  const texts = Array.from(
+    { length: 150 },
+    () => Array.from({ length: random.below(7) }, () => random.pick(pieces)).join(""),
+  );
+  const programOf = (statement: (at: number) => string) =>
+    `#include <assert.h>\n#include <stdio.h>\n#include <stdlib.h>
+    static long taken(const char *text) { char *end; strtod(text, &end); return end - text; }
+    int main(void) { ${texts.map((_, at) => statement(at)).join("\n")} }`;
+  const print = (at: number) => `printf("%ld ", taken("${texts[at]}"));`;
+  const lengths = (await runNatively(programOf(print), [[]]))[0].split(" ");
+  const lower = await build(programOf((at) => `assert(taken("${texts[at]}") == ${lengths[at]});`));
+  deepEqual(run(lower()).failed, undefined);
+});
+
 Deno.test("strtol sets an errno that is a plain variable", async () => {
   await checked(
     "safe",

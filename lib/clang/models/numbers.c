@@ -71,6 +71,26 @@ CONVERTER(strtoimax, signed, long long)
 CONVERTER(strtoumax, unsigned, long long)
 #endif
 
+/* Where a decimal float ends; 0 if there is none. For the other spellings that is approximated. */
+INLINE size_t float_length(const char *text) {
+  size_t i = 0;
+  while (is_space(text[i])) i++;
+  if (text[i] == '-' | text[i] == '+') i++;
+  if ((text[i] | 32) == 'n' | (text[i] | 32) == 'i' ||
+      (text[i] && (text[i + 1] | 32) == 'x' && text[i] == '0'))
+    return __nobound_approximation_size();
+  if (!is_digit(text[i]) && !(text[i] == '.' && is_digit(text[i + 1]))) return 0;
+  while (is_digit(text[i])) i++;
+  if (text[i] == '.') i++;
+  while (is_digit(text[i])) i++;
+  if ((text[i] | 32) != 'e') return i;
+  size_t last = i + 1;
+  if (text[last] == '-' | text[last] == '+') last++;
+  if (!is_digit(text[last])) return i;
+  while (is_digit(text[last])) last++;
+  return last;
+}
+
 /* Only a text that spells it gives NaN. */
 INLINE int may_be_nan(const char *text) {
   size_t i = 0;
@@ -78,15 +98,15 @@ INLINE int may_be_nan(const char *text) {
   return (text[i + (text[i] == '-' | text[i] == '+')] | 32) == 'n';
 }
 
-/* The value of a float, and where it ends, are approximated. */
+/* The value of a float is approximated. */
 #define FLOAT_CONVERTER(name, type) \
   type __nobound_approximation_##name(void); \
   type name(const char *text, char **end) { \
     size_t length = length_of(text); \
-    if (end) *end = (char *)text + __nobound_smaller(__nobound_approximation_size(), length); \
+    if (end) *end = (char *)text + __nobound_smaller(float_length(text), length); \
     __nobound_set_errno(__nobound_approximation_size()); \
     type value = __nobound_approximation_##name(); \
-    return value == value || may_be_nan(text) ? value : 0; \
+    return value == value | may_be_nan(text) ? value : 0; \
   }
 #ifdef WANT_strtof
 FLOAT_CONVERTER(strtof, float)
