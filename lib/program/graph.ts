@@ -7,9 +7,11 @@ import type { DataLayout } from "../llvm/layout.ts";
 import { type Assumption, showAssumptions } from "../support/assumption.ts";
 import { not, TRUE, variable } from "../term/build.ts";
 import type { Term } from "../term/term.ts";
+import type { Display } from "./display.ts";
 import { Excuses } from "./excuses.ts";
 import type { LowerOptions } from "./options.ts";
 import { type Check, lineOf, type Outside, type Position, type VariableName } from "./program.ts";
+import type { CallStack } from "./recursion.ts";
 import type { Step } from "./steps.ts";
 
 export interface Branch {
@@ -59,6 +61,9 @@ export interface MemoryGraph {
   readonly entry: Node;
   readonly registry: Registry;
   readonly layout: DataLayout;
+  readonly display: Display;
+  /** Of a recursive program. */
+  readonly stack: CallStack | undefined;
 }
 
 /** What all graphs of one lowering share: variables, checks and assumptions. */

@@ -11,10 +11,10 @@ import { markAssertions } from "./flow/assertions.ts";
 import { orderFrom } from "./flow/order.ts";
 import { simplify } from "./flow/simplify.ts";
 import { specialise } from "./flow/specialise.ts";
-import { type MemoryGraph, type Node, Registry } from "./graph.ts";
+import { type MemoryGraph, type Node, Registry, type Routine } from "./graph.ts";
 import { lowerMemory } from "./memory/lower.ts";
 import type { LowerOptions, Stage } from "./options.ts";
-import type { Block, Check, Input, Program, Statement } from "./program.ts";
+import type { Block, Check, Input, Program, Statement, Termination } from "./program.ts";
 import { type CallStack, markRoutines, skeletonOf, useStack, withSummaries } from "./recursion.ts";
 import { isMemoryStep, type Step } from "./steps.ts";
 import { coarsened, forgetMemory } from "./translate/coarse.ts";
@@ -32,90 +32,107 @@ export type Observer = (stage: Stage, entries: readonly Node[]) => void;
  * missing, and an `InputError` if the module is malformed or past a limit.
  */
 export function lower(module: Module, options: LowerOptions, observe?: Observer): Program {
-  return lowerAs(module, options, false, observe);
+  return new Lowering(module, options).program(observe);
 }
 
-/** @param isModular Whether an environment stands for the threads from loops. */
-function lowerAs(
-  module: Module,
-  options: LowerOptions,
-  isModular: boolean,
-  observe?: Observer,
-): Program {
-  const { layout, triple } = module;
-  const registry = new Registry(options), display = new Display(layout.bigEndian);
-  const coarse = coarsened(module, options);
-  const { start, routines: called, others } = translate(coarse ?? module, registry, display);
-  const interleaved = others && interleave(start, called, others, module, registry, isModular);
-  const routines = interleaved ? [] : called;
-  const entries = [start, ...routines.map(({ entry }) => entry)];
-  if (!interleaved) entries.forEach(markAssertions);
-  if (coarse) forgetMemory(entries, registry);
-  observe?.("translated", entries);
-  const isBareMetal = triple !== "" && !HOSTED.test(triple);
-  /** Returns whether a summary can stand for the graph. */
-  const finish = (entry: Node, stack?: CallStack, observe?: Observer): boolean => {
-    simplify(entry, registry);
+/** One way through the stages. They change the graph in place, so it gives one result. */
+class Lowering {
+  readonly #registry: Registry;
+  readonly #display: Display;
+  readonly #start: Node;
+  /** The recursive functions, unless a scheduler has taken them in. */
+  readonly #routines: readonly Routine[];
+  readonly #interleaved: ReturnType<typeof interleave> | undefined;
+
+  /** Translates. If `isModular` holds, an environment stands for the threads from loops. */
+  constructor(
+    readonly module: Module,
+    readonly options: LowerOptions,
+    readonly isModular: boolean = false,
+  ) {
+    const registry = this.#registry = new Registry(options), coarse = coarsened(module, options);
+    this.#display = new Display(module.layout.bigEndian);
+    const { start, routines, others } = translate(coarse ?? module, registry, this.#display);
+    this.#start = start;
+    this.#interleaved = others && interleave(start, routines, others, module, registry, isModular);
+    this.#routines = this.#interleaved ? [] : routines;
+    if (!this.#interleaved) this.#entries.forEach(markAssertions);
+    if (coarse) forgetMemory(this.#entries, registry);
+  }
+
+  get #entries(): Node[] {
+    return [this.#start, ...this.#routines.map(({ entry }) => entry)];
+  }
+
+  /** Stops before memory is lowered. */
+  withMemory(): MemoryGraph {
+    const graph = this.#graphAt(this.#start, this.#useStack());
+    simplify(graph.entry, graph.registry);
+    return graph;
+  }
+
+  program(observe?: Observer): Program {
+    const { module, options, isModular } = this, registry = this.#registry, start = this.#start;
+    const routines = this.#routines, interleaved = this.#interleaved;
+    observe?.("translated", this.#entries);
+    const termination = options.checks.has("termination") ? this.#termination() : undefined;
+    const summarised = routines.length > 0 ? withSummaries(start, routines, registry) : undefined;
+    // The summary goes first, so that the display keeps the addresses of the real program.
+    if (summarised) this.#finish(summarised);
+    const isPlain = this.#finish(start, this.#useStack(), observe);
+    if (isModular) dropEnvironmentChecks(start, registry);
+    if (interleaved && specialise(start, registry, interleaved.choice)) simplify(start, registry);
+    observe?.("lowered", [start]);
+    const summary = summarised && isPlain ? orderFrom(summarised) : undefined;
+    const nodes = orderFrom(start), checks = listChecks(registry, [...nodes, ...summary ?? []]);
+    return {
+      ...toProgram(nodes, checks, registry),
+      summary: summary && toProgram(summary, checks, registry),
+      withMemory: interleaved ? undefined : () => new Lowering(module, options).withMemory(),
+      abstraction: interleaved?.canBeModular && !isModular
+        ? () => new Lowering(module, options, true).program()
+        : undefined,
+      warnings: [...registry.warnings].map(([message, position]) => ({ message, position })),
+      outside: registry.outside,
+      reads: registry.reads,
+      termination,
+    };
+  }
+
+  #useStack(): CallStack | undefined {
+    return this.#routines.length > 0
+      ? useStack(this.#start, this.#routines, this.#registry)
+      : this.#interleaved?.stack;
+  }
+
+  #graphAt(entry: Node, stack?: CallStack): MemoryGraph {
+    const { layout } = this.module;
+    return { entry, registry: this.#registry, layout, display: this.#display, stack };
+  }
+
+  #termination(): Termination {
+    const registry = this.#registry, routines = this.#routines;
+    markRoutines(routines, registry);
+    const skeleton = routines.length > 0 ? skeletonOf(this.#start, routines, registry) : undefined;
+    if (skeleton) this.#finish(skeleton);
+    return {
+      checks: [...registry.checks.values()].filter(({ kind }) => kind === "termination"),
+      forbidsOverflow: this.options.svComp,
+      skeleton: skeleton && toProgram(orderFrom(skeleton), [], registry),
+    };
+  }
+
+  /** Simplifies a graph and rids it of memory. Returns whether a summary can stand for it. */
+  #finish(entry: Node, stack?: CallStack, observe?: Observer): boolean {
+    const graph = this.#graphAt(entry, stack), { triple } = this.module;
+    simplify(entry, graph.registry);
     observe?.("simplified", [entry]);
-    return !orderFrom(entry).some(({ steps }) => steps.some(isMemoryStep)) ||
-      (entry === start && !interleaved && !options.marksLines &&
-        executeAll({ entry, registry, layout }, display, stack)) ||
-      lowerMemory(entry, {
-        registry,
-        layout,
-        display,
-        stack,
-        isBareMetal,
-        repeated: interleaved?.repeated,
-      });
-  };
-  const mustEnd = options.checks.has("termination");
-  if (mustEnd) markRoutines(routines, registry);
-  const skeleton = mustEnd && routines.length > 0 && skeletonOf(start, routines, registry);
-  if (skeleton) finish(skeleton);
-  const summarised = routines.length > 0 ? withSummaries(start, routines, registry) : undefined;
-  // The summary goes first, so that the display keeps the addresses of the real program.
-  if (summarised) finish(summarised);
-  const stack = routines.length > 0 ? useStack(start, routines, registry) : interleaved?.stack;
-  const isPlain = finish(start, stack, observe);
-  if (isModular) dropEnvironmentChecks(start, registry);
-  if (interleaved && specialise(start, registry, interleaved.choice)) simplify(start, registry);
-  observe?.("lowered", [start]);
-  const summaryNodes = summarised && isPlain ? orderFrom(summarised) : undefined;
-  const nodes = orderFrom(start), checks = listChecks(registry, [...nodes, ...summaryNodes ?? []]);
-  const summary = summaryNodes && toProgram(summaryNodes, checks, registry);
-  const warnings = [...registry.warnings].map(([message, position]) => ({ message, position }));
-  const withMemory = routines.length > 0 || interleaved
-    ? undefined
-    : () => memoryGraphOf(module, options);
-  const abstraction = interleaved?.canBeModular && !isModular
-    ? () => lowerAs(module, options, true)
-    : undefined;
-  const { outside } = registry;
-  const program = {
-    ...toProgram(nodes, checks, registry),
-    summary,
-    withMemory,
-    abstraction,
-    warnings,
-    outside,
-    reads: registry.reads,
-  };
-  if (!mustEnd) return program;
-  const termination = {
-    checks: [...registry.checks.values()].filter(({ kind }) => kind === "termination"),
-    forbidsOverflow: options.svComp,
-    skeleton: skeleton ? toProgram(orderFrom(skeleton), [], registry) : undefined,
-  };
-  return { ...program, termination };
-}
-
-function memoryGraphOf(module: Module, options: LowerOptions): MemoryGraph {
-  const { layout } = module, registry = new Registry(options);
-  const { start } = translate(module, registry, new Display(layout.bigEndian));
-  markAssertions(start);
-  simplify(start, registry);
-  return { entry: start, registry, layout };
+    if (!orderFrom(entry).some(({ steps }) => steps.some(isMemoryStep))) return true;
+    const mayRun = entry === this.#start && !this.#interleaved && !this.options.marksLines;
+    if (mayRun && executeAll(graph)) return true;
+    const isBareMetal = triple !== "" && !HOSTED.test(triple);
+    return lowerMemory(entry, { ...graph, isBareMetal, repeated: this.#interleaved?.repeated });
+  }
 }
 
 /** The user's checks, even those that have turned out not to fail, and the others that remain. */

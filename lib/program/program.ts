@@ -191,6 +191,6 @@ export interface Program {
   readonly termination?: Termination;
   /** Builds a program with at least the same failures and room for any number of threads, for proofs. */
   readonly abstraction?: () => Program;
-  /** Builds the graph as it is before memory becomes variables. Missing for a recursive program. */
+  /** Builds the graph as it is before memory becomes variables. Missing if it has a scheduler. */
   readonly withMemory?: () => MemoryGraph;
 }

@@ -27,6 +27,7 @@ export function* proveByShapes(
   graph: MemoryGraph,
   onStatus?: (text: string) => void,
 ): Task<HeapTheorem | undefined> {
+  if (graph.stack) return undefined;
   const subject = new Subject(graph);
   function* attempt(precision: Precision, level: number): Task<HeapTheorem | undefined> {
     // How far the end of a list is matters only to a program that counts.

@@ -220,6 +220,9 @@ export const INFERENCE = {
 /** Turns of the methods above the portfolio. */
 export const INQUIRY = {
   leastTurn: 250, // ms for the engines before the model grows or shapes have a turn
+  heapTurns: [500, 3000], // ms for shapes and paths
+  laterHeapTurn: 2, // times the time so far; both have an end, and the engines start anew
+  heapSlice: 100, // ms between two looks at the timeout
   highestCapacity: 16, // the last level of room for heap and threads
   lastSearch: 10_000, // ms of looking for bugs once there can be no proof
   abstraction: 3000, // ms, at least, for a proof of any number of threads
@@ -375,8 +378,6 @@ export const PRUNING = {
 
 /** Shape analysis. */
 export const SHAPES = {
-  firstTurns: [500, 3000], // ms; each later one is half the time so far
-  turnSlice: 100, // ms between two looks at the timeout
   preference: 4, // each precision has this many times the time of the next
   delay: 400, // ms before the next starts
   slice: 20, // ms of one precision
@@ -453,4 +454,14 @@ export const EXECUTION = {
   mostInputs: 1000, // of one test
   longestStretch: 20_000, // of it without an input
   firstRestart: 10_000, // of the tests; then ever more rarely
+};
+
+/** Following every path. */
+export const PATHS = {
+  mostPaths: 2 ** 21, // about a minute
+  longest: 100_000, // nodes of one path
+  mostInputs: 64, // of one width on one path
+  mostOtherTests: 24, // on one path, of more than one narrow input
+  mostTests: 100_000, // different ones, on all paths
+  mostFailures: 5000, // formulas that are left for the solver
 };

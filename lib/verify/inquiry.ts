@@ -6,16 +6,15 @@ import { encode } from "../encode/encode.ts";
 import type { System } from "../encode/system.ts";
 import type { HeapTheorem } from "../evidence/heap/invariant.ts";
 import type { Replayed } from "../evidence/replay.ts";
-import { clockOf, runPortfolio } from "../portfolio/portfolio.ts";
+import { clockOf, type Outcome, runPortfolio } from "../portfolio/portfolio.ts";
 import type { Check, Position, Program } from "../program/program.ts";
 import { InputError } from "../support/errors.ts";
 import { runUntil } from "../support/task.ts";
 import { INQUIRY } from "../support/tuning.ts";
-import { proveAbstraction } from "./abstraction.ts";
 import { Stopwatch } from "./clock.ts";
+import { HeapProofs } from "./heap.ts";
 import type { VerifyOptions } from "./options.ts";
 import type { Bug, Counterexample, Obstacle, Theorem } from "./result.ts";
-import { ShapeSearch } from "./shapes.ts";
 
 /**
  * Gives the program with room for more heap and stack at each `capacity` level, from 0, and with
@@ -64,7 +63,9 @@ export class Inquiry {
   /** No run fails an open check within this many steps. */
   safeDepth: number = 0;
   rounds: number = 0;
-  readonly #shapes: ShapeSearch = new ShapeSearch();
+  readonly #heap: HeapProofs;
+  /** Whether the abstraction has a failure, which says nothing of the program. */
+  #isAbstractionRefuted: boolean = false;
   readonly #lowerAt: Lowering;
   readonly #now: () => number;
   readonly #began: number;
@@ -73,6 +74,7 @@ export class Inquiry {
   constructor(lowerAt: Lowering, readonly options: VerifyOptions) {
     this.#lowerAt = lowerAt;
     this.engine = options.engine;
+    this.#heap = new HeapProofs(options.engine);
     this.#now = clockOf(options);
     this.#began = this.#now();
   }
@@ -107,27 +109,42 @@ export class Inquiry {
       const asked = new Set(group?.filter((check) => this.open.has(check)) ?? this.open);
       if (group && (asked.size === 0 || program !== this.program)) return "settled";
       const time = Math.min(end, this.#deadline) - this.#now();
-      const turn = this.#shapes.isWorthATurn(this)
-        ? Math.max(INQUIRY.leastTurn, this.elapsed)
-        : time;
+      const turn = this.#heap.isWorthATurn(this) ? Math.max(INQUIRY.leastTurn, this.elapsed) : time;
       const failure = time > 0 ? await this.#askOnce(asked, Math.min(time, turn)) : "timeout";
-      if (failure && turn < time) await this.#shapes.takeTurn(this);
+      if (failure && turn < time) await this.#heap.takeTurn(this);
       else if (failure) return failure;
     } while (!this.over || (this.program.checks.length === 0 && this.theorems.length === 0));
     return this.options.signal?.aborted ? "timeout" : "settled";
   }
 
-  async #askOnce(asked: ReadonlySet<number>, time: number): Promise<Progress | undefined> {
-    const { program, options, stopwatch } = this;
-    const { encoding = "large", signal } = options;
-    const checks = (check: number): boolean => asked.has(check);
+  /** Records a proof of every check. */
+  proveAll(theorem: Theorem | HeapTheorem, engine: string): void {
+    this.theorems = [theorem];
+    this.proved = new Set(this.program.checks.keys());
+    this.open = new Set();
+    this.engine = engine;
+  }
+
+  async #solve(
+    program: Program,
+    milliseconds: number,
+    checks?: (check: number) => boolean,
+  ): Promise<{ system: System; outcome: Outcome }> {
+    const { options, stopwatch } = this, { encoding = "large" } = options;
     const system = await stopwatch.time("encode", () => encode(program, { encoding, checks }));
     this.system = system;
     this.rounds++;
     const outcome = await stopwatch.time(
       "solve",
-      () => runPortfolio(system, { ...options, milliseconds: time }),
+      () => runPortfolio(system, { ...options, milliseconds }),
     );
+    if (outcome.verdict === "safe") stopwatch.add("recheck", outcome.checkSeconds);
+    return { system, outcome };
+  }
+
+  async #askOnce(asked: ReadonlySet<number>, time: number): Promise<Progress | undefined> {
+    const { program, options: { signal }, stopwatch } = this;
+    const { system, outcome } = await this.#solve(program, time, (check) => asked.has(check));
     if (outcome.verdict === "unknown") {
       const late = outcome.reason === "stopped";
       if (asked.size === this.open.size) {
@@ -137,7 +154,6 @@ export class Inquiry {
       return late ? "timeout" : "gave-up";
     }
     if (outcome.verdict === "safe") {
-      stopwatch.add("recheck", outcome.checkSeconds);
       for (const check of asked) this.proved.add(check);
       this.open = this.open.difference(asked);
       this.theorems.push({ program, system, proof: outcome.proof });
@@ -163,10 +179,10 @@ export class Inquiry {
     }
     if (check.exposes) return await this.#expose(check.exposes);
     if (kind === "capacity") {
-      if (this.#shapes.turns === 0) await this.#shapes.takeTurn(this);
+      if (this.#heap.turns === 0) await this.#heap.takeTurn(this);
       await this.#searchWithinCapacity();
-      await this.#shapes.takeTurn(this);
-      if (!this.over && await proveAbstraction(this)) return;
+      await this.#heap.takeTurn(this);
+      if (!this.over) await this.#proveAbstraction();
       if (this.over || await this.#tryToGrow()) return;
     }
     this.open.delete(run.check);
@@ -195,6 +211,19 @@ export class Inquiry {
     const others = new Set([...this.open].filter((check) => !isLimit(checks[check])));
     const time = Math.max(INQUIRY.leastTurn, this.elapsed);
     if (others.size > 0) await this.#askOnce(others, time);
+  }
+
+  /** Tries a proof on an abstraction that cannot outgrow its model, which then becomes the program. */
+  async #proveAbstraction(): Promise<void> {
+    const { abstraction } = this.program;
+    if (!abstraction || this.bugs.size > 0 || this.#isAbstractionRefuted) return;
+    const program = await this.stopwatch.time("lower", abstraction);
+    const time = Math.max(INQUIRY.abstraction, 2 * this.elapsed);
+    const { system, outcome } = await this.#solve(program, time);
+    this.#isAbstractionRefuted = outcome.verdict === "unsafe";
+    if (outcome.verdict !== "safe") return;
+    this.program = program;
+    this.proveAll({ program, system, proof: outcome.proof }, outcome.engine);
   }
 
   /** A program that has looked at addresses twice is likely to look at all that it can. */

@@ -21,7 +21,7 @@ export class Contents {
 
   read({ block, offset }: Pointer, size: number): Value {
     const bytes = this.#settled(block, offset, size), first = bytes[offset]!;
-    let isWhole = first.start === offset && first.size === size;
+    let isWhole = first.value === 0n || (first.start === offset && first.size === size);
     for (let at = offset + 1; isWhole && at < offset + size; at++) isWhole = bytes[at] === first;
     if (isWhole) return first.value;
     const pieces = Array.from(
@@ -94,12 +94,13 @@ export class Contents {
 
   /** The bytes of `block`, with a cell for each of these. */
   #settled(block: Block, offset: number, length: number): (Cell | undefined)[] {
-    const bytes = this.#bytesOf(block), end = offset + length;
+    const bytes = this.#bytesOf(block), end = offset + length, { type } = block.object;
+    const isText = type.kind === "array" && type.element.bits === 8 && length <= MOST_INPUTS;
     for (let at = offset, made = 0; at < end; at++) {
       if (bytes[at]) continue;
       if (++made > MOST_INPUTS) throw new Stuck();
       let size = 1;
-      while (size < WORD && at + size < end && !bytes[at + size]) size++;
+      while (!isText && size < WORD && at + size < end && !bytes[at + size]) size++;
       this.write(new Pointer(block, at), size, this.arbitrary(block, at, size));
     }
     return bytes;

@@ -2,15 +2,12 @@
 
 import { EXECUTION } from "../../support/tuning.ts";
 import type { Term } from "../../term/term.ts";
-import type { Display } from "../display.ts";
 import { Liveness } from "../flow/liveness.ts";
 import { orderFrom } from "../flow/order.ts";
 import { variablesIn } from "../flow/variables.ts";
 import type { MemoryGraph, Node } from "../graph.ts";
 import { createdInCycles } from "../memory/analysis/usage.ts";
-import type { CallStack } from "../recursion.ts";
 import { isMemoryStep, termsOf } from "../steps.ts";
-import type { Subject } from "./interpreter.ts";
 import { SymbolicExecution } from "./symbolic.ts";
 import { failingRun } from "./testing.ts";
 import { Stuck } from "./values.ts";
@@ -36,9 +33,9 @@ function dropUnusedObjects(order: readonly Node[]): boolean {
   return true;
 }
 
-function allPaths(subject: Subject): Node | undefined {
+function allPaths(graph: MemoryGraph): Node | undefined {
   try {
-    return new SymbolicExecution(subject).run();
+    return new SymbolicExecution(graph).run();
   } catch (error) {
     if (error instanceof Stuck) return undefined;
     throw error;
@@ -46,18 +43,17 @@ function allPaths(subject: Subject): Node | undefined {
 }
 
 /** Replaces the graph with one that has no memory, and tells whether it could. */
-export function executeAll(graph: MemoryGraph, display: Display, stack?: CallStack): boolean {
+export function executeAll(graph: MemoryGraph): boolean {
   const { entry, registry } = graph, { checks, capacity, exposed } = registry.options;
   const order = orderFrom(entry);
   if (dropUnusedObjects(order)) return true;
   // A later lowering comes after one in which this was not enough.
   if (capacity > 0 || checks.has("enum-range") || checks.has("termination")) return false;
-  const subject = { ...graph, display, stack };
   const size = order.reduce((sum, { steps }) => sum + steps.filter(isMemoryStep).length, 0);
   const residue =
-    (createdInCycles(order).some(({ storage }) => storage === "heap") && allPaths(subject)) ||
+    (createdInCycles(order).some(({ storage }) => storage === "heap") && allPaths(graph)) ||
     (size >= EXECUTION.leastToTest && exposed !== "all" &&
-      failingRun(subject, Math.min(EXECUTION.testingPerStep * size, EXECUTION.mostTesting)));
+      failingRun(graph, Math.min(EXECUTION.testingPerStep * size, EXECUTION.mostTesting)));
   if (!residue) return false;
   Object.assign(entry, { steps: residue.steps, edges: residue.edges });
   new Liveness(orderFrom(entry), registry).removeDeadSteps();

@@ -3,25 +3,18 @@
 
 import { FALSE } from "../../term/build.ts";
 import { Term } from "../../term/term.ts";
-import type { Display } from "../display.ts";
 import { Liveness } from "../flow/liveness.ts";
 import { orderFrom } from "../flow/order.ts";
 import type { MemoryGraph, Node } from "../graph.ts";
 import { borrowType } from "../memory/object.ts";
-import type { CallStack } from "../recursion.ts";
 import { isMemoryStep, mapTerms, type Origin, type Step, variableSetBy } from "../steps.ts";
 import { Memory } from "./memory.ts";
-import { Path } from "./path.ts";
+import { type Chooser, Path } from "./path.ts";
 import { Residue } from "./residue.ts";
 import { Pointer, Stuck, upTo, type Value } from "./values.ts";
 
-export interface Subject extends MemoryGraph {
-  readonly display: Display;
-  readonly stack: CallStack | undefined;
-}
-
-export abstract class Interpreter {
-  readonly path: Path = new Path((condition) => this.fork(condition));
+export abstract class Interpreter implements Chooser {
+  readonly path: Path = new Path(this);
   readonly residue: Residue;
   readonly memory: Memory;
   /** The step that comes next. */
@@ -33,25 +26,28 @@ export abstract class Interpreter {
   #liveness: Liveness | undefined;
   #variables: Term[] | undefined;
 
-  constructor(readonly subject: Subject) {
-    this.residue = new Residue(subject.display, subject.layout.pointerBits);
+  constructor(readonly graph: MemoryGraph) {
+    this.residue = new Residue(graph.display, graph.layout.pointerBits);
     this.memory = new Memory(
       this.path,
       this.residue,
-      subject.registry,
+      graph.registry,
       (origin, width) => this.input(origin, width),
     );
-    this.#order = orderFrom(this.node = subject.entry);
+    this.#order = orderFrom(this.node = graph.entry);
   }
 
-  /** Is told of a new condition, before its step has changed anything. The path takes it as true. */
-  abstract fork(condition: Term): void;
+  abstract fork(condition: Term): boolean;
+
+  pin(_term: Term): bigint | undefined {
+    return undefined;
+  }
 
   abstract input(origin: Origin, width: number): Value;
 
   /** An input that stays a variable. */
   symbol(origin: Origin, width: number): Term {
-    const variable = this.subject.registry.variable(width);
+    const variable = this.graph.registry.variable(width);
     this.residue.add({ kind: "input", variable, origin });
     return variable;
   }
@@ -63,11 +59,11 @@ export abstract class Interpreter {
     for (; this.index < steps.length; this.index++) {
       if (!this.step(steps[this.index])) return false;
     }
-    const edge = edges.find(({ condition }, i) =>
-      i === edges.length - 1 || path.holds(path.valueOf(condition))
-    );
-    if (edge) this.node = edge.target, this.index = 0;
-    return edge !== undefined;
+    if (edges.length === 0) return false;
+    let taken = 0;
+    while (taken < edges.length - 1 && !path.holds(path.valueOf(edges[taken].condition))) taken++;
+    this.node = edges[taken].target, this.index = 0;
+    return true;
   }
 
   step(step: Step): boolean {
@@ -80,7 +76,7 @@ export abstract class Interpreter {
       ) {
         borrowType(
           value.block.object,
-          this.subject.registry.pointerTypes.get(step.variable),
+          this.graph.registry.pointerTypes.get(step.variable),
           value.block.size,
         );
       }
@@ -114,7 +110,7 @@ export abstract class Interpreter {
   readonly #roots = (): (Value | undefined)[] => {
     const { node, index, path } = this, step = node.steps[index];
     if (!this.#live.has(step)) {
-      this.#liveness ??= new Liveness(this.#order, this.subject.registry);
+      this.#liveness ??= new Liveness(this.#order, this.graph.registry);
       this.#variables ??= [
         ...new Set(
           this.#order.flatMap(({ steps }) => steps.flatMap((step) => variableSetBy(step) ?? [])),
@@ -123,8 +119,8 @@ export abstract class Interpreter {
       this.#live.set(step, this.#variables.filter(this.#liveness.before(node, index)));
     }
     const roots = this.#live.get(step)!.map((variable) => path.held(variable));
-    for (const array of this.subject.stack?.arrays.values() ?? []) {
-      const depth = (this.path.held(this.subject.stack!.depth) ?? 0n) as bigint;
+    for (const array of this.graph.stack?.arrays.values() ?? []) {
+      const depth = (this.path.held(this.graph.stack!.depth) ?? 0n) as bigint;
       for (let cell = upTo(this.path.held(array), depth - 1n); cell; cell = cell.below) {
         roots.push(cell.value);
       }

@@ -114,9 +114,7 @@ export class Memory {
   }
 
   #number(term: Term): number {
-    const value = this.path.valueOf(term);
-    if (typeof value !== "bigint") throw new Stuck();
-    return Number(value);
+    return Number(this.path.numberOf(term));
   }
 
   #arbitrary({ object }: Block, offset: number, size: number): Value {
@@ -139,9 +137,7 @@ export class Memory {
   #locate({ root, offset, indices, member, container }: Address, slack: number): Value {
     const start = this.path.valueOf(root), sums = [0];
     for (const { term, scale, count = Infinity } of indices) {
-      const value = this.path.valueOf(term);
-      if (typeof value !== "bigint") throw new Stuck();
-      const index = Number(toSigned(value, term.width));
+      const index = Number(toSigned(this.path.numberOf(term), term.width));
       if (count < Infinity && (index < 0 || index >= count + slack)) {
         if (slack > 0 || !(start instanceof Pointer)) throw new Stuck();
         this.#fail(indexOutOfBounds(TRUE, [this.#word(index), this.#word(count)]));

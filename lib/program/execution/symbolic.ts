@@ -50,11 +50,12 @@ export class SymbolicExecution extends Interpreter {
     }
   }
 
-  fork(condition: Term): void {
+  fork(condition: Term): boolean {
     if (!this.#refusals.has(condition) && ++this.#forks > EXECUTION.mostForks) throw new Stuck();
     const { node, index, path: { mark } } = this;
     this.#waiting.push({ node, index, mark, condition, end: this.residue.fork(condition) });
     this.path.isUndoable = true;
+    return true;
   }
 
   input(origin: Origin, width: number): Term {

@@ -8,9 +8,9 @@ import { wrap } from "../../term/bits.ts";
 import { constant, eq, not } from "../../term/build.ts";
 import { Term } from "../../term/term.ts";
 import { postOrder } from "../../term/walk.ts";
-import { Node } from "../graph.ts";
+import { type MemoryGraph, Node } from "../graph.ts";
 import type { Origin, Step } from "../steps.ts";
-import { Interpreter, type Subject } from "./interpreter.ts";
+import { Interpreter } from "./interpreter.ts";
 import { Failed } from "./memory.ts";
 import { Stuck, type Value } from "./values.ts";
 
@@ -24,7 +24,7 @@ interface Checkpoint {
 
 /** A run with a value for each input. Approximations stay symbolic, so no failure rests on one. */
 abstract class ConcreteRun extends Interpreter {
-  fork(): void {
+  fork(): never {
     throw new Stuck();
   }
 
@@ -127,8 +127,8 @@ function constantsNear(node: Node): bigint[] {
 
 /** The run that a search has found, with its inputs tied to their values. */
 class Repetition extends ConcreteRun {
-  constructor(subject: Subject, readonly values: Iterator<bigint>) {
-    super(subject);
+  constructor(graph: MemoryGraph, readonly values: Iterator<bigint>) {
+    super(graph);
   }
 
   input(origin: Origin, width: number): Value {
@@ -140,11 +140,11 @@ class Repetition extends ConcreteRun {
   }
 }
 
-/** A graph with one failing run of `subject`, and a `capacity` check that stands for all others. */
-export function failingRun(subject: Subject, work: number): Node | undefined {
-  const search = new Search(subject), { registry } = subject;
+/** A graph with one failing run of `graph`, and a `capacity` check that stands for all others. */
+export function failingRun(graph: MemoryGraph, work: number): Node | undefined {
+  const search = new Search(graph), { registry } = graph;
   if (!search.find(work)) return undefined;
-  const run = new Repetition(subject, search.drawn.values());
+  const run = new Repetition(graph, search.drawn.values());
   if (!run.fails(() => true)) return undefined;
   const position = { file: "", line: 0, column: 0, function: "" }, start = new Node();
   const isOther = registry.variable(1),

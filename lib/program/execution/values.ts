@@ -51,11 +51,12 @@ export function upTo(array: Value | undefined, depth: bigint): Saved | undefined
 }
 
 function onStack({ op }: Term, [array, depth, value]: readonly Value[]): Value {
-  if (op === "filled") return new Saved(-1n, null, undefined);
+  if (op === "filled") return new Saved(-1n, array, undefined);
   if (typeof depth !== "bigint" || op === "splice") throw new Stuck();
   if (op === "store") return new Saved(depth, value, upTo(array, depth - 1n));
   const top = upTo(array, depth);
-  return top?.depth === depth ? top.value : null;
+  // Rewriting drops a store of the value that the array was filled with.
+  return top && (top.depth === depth || top.depth < 0n) ? top.value : null;
 }
 
 /** `null` depends on where blocks lie. That does no harm until something depends on it. */
