@@ -193,7 +193,6 @@ export const ENCODING = {
 export const INFERENCE = {
   samples: 100, // states for each location
   sampling: 25, // ms
-  diversifying: 40, // work for first steps that contradict the samples
   relations: 150, // work for the linear relations
   relationsPerLocation: 50, // and this much more for each location
   largestStep: 3000, // terms; deeper steps get no linear relations
@@ -207,8 +206,6 @@ export const INFERENCE = {
   samplingWork: 20, // after which no round of sampling starts
   enoughStates: 24, // at each location, to end sampling sooner
   samplingRounds: 3, // each twice as long
-  firstSteps: 16, // that the solver finds to contradict the samples
-  stepsAfterFirst: 24, // that are run from each of those
   stepsAhead: 6, // of a counterexample; each may save a query
   joining: [1, 1, 1, 2, 2, 3], // contradicted facts that join a query in each round
   joiningLater: 6, // and in all later rounds

@@ -144,9 +144,7 @@ function* cellAttempts(pool: Pool, board: Board): Task<Attempt[]> {
   return [
     ...focused.map((cells) => ({ richness: plain, cells, polynomial, focus })),
     ...summation ? [{ richness: plain, summation }] : [],
-    ...[plain, guarded].flatMap((richness) =>
-      widths.map((cells) => ({ richness, cells, polynomial }))
-    ),
+    ...widths.map((cells) => ({ richness: guarded, cells, polynomial })),
   ];
 }
 

@@ -19,9 +19,9 @@ import { Candidates, type Fact, type Guesses } from "./guesses.ts";
 import { Knowledge } from "./knowledge.ts";
 import { linearInvariants } from "./polyhedra/fixpoint.ts";
 import { polynomialFacts } from "./polynomials.ts";
-import { diversify, randomSamples, type Samples } from "./samples.ts";
+import { randomSamples, type Samples } from "./samples.ts";
 import { stateOf } from "./state.ts";
-import { type Attempt, casesFor, coincidences, guessesFor, tablesFor } from "./templates.ts";
+import { type Attempt, casesFor, guessesFor, tablesFor } from "./templates.ts";
 import { Lexicon } from "./vocabulary.ts";
 import { withinWork } from "./work.ts";
 
@@ -132,13 +132,10 @@ export class Pool {
   }
 
   *#sample(): Task<Samples> {
-    const { system } = this.strings ?? this, { lexicon } = this;
+    const { system } = this.strings ?? this;
     // Running a summary would invent results for its calls.
     if (this.isSummary) return system.locations.map(() => []);
-    const samples = yield* randomSamples(system);
-    const more = diversify(system, samples, (at) => coincidences(lexicon, at));
-    yield* withinWork(INFERENCE.diversifying, more);
-    return samples;
+    return yield* randomSamples(system);
   }
 
   *#screen(): Task<Goal[]> {

@@ -1,15 +1,11 @@
-// Reachable states to guess from. Random runs seldom pass a narrow assumption in many ways, and
-// few samples breed false guesses, so the solver adds first steps that contradict the guesses.
+// Reachable states to guess from: those of random runs, and those after a counterexample.
 
 import type { Location, System, Transition } from "../../encode/system.ts";
-import { Prover } from "../../solver/prover.ts";
 import type { Task } from "../../support/task.ts";
 import { INFERENCE } from "../../support/tuning.ts";
-import { allOf, not } from "../../term/build.ts";
-import type { Assignment, Term } from "../../term/term.ts";
-import { pairUp, substitution } from "../../term/walk.ts";
+import type { Assignment } from "../../term/term.ts";
+import { pairUp } from "../../term/walk.ts";
 import { sampleStates } from "../simulation/sample.ts";
-import type { Guesses } from "./guesses.ts";
 import { stateOf } from "./state.ts";
 import { metered } from "./work.ts";
 
@@ -52,35 +48,4 @@ export function* randomSamples(system: System): Task<Samples> {
     work += spent;
   }
   return samples;
-}
-
-/** Adds runs whose first step contradicts what `guessesAt` makes of the samples so far. */
-export function* diversify(
-  system: System,
-  samples: Samples,
-  guessesAt: (at: number) => Guesses,
-): Task<void> {
-  const prover = new Prover();
-  try {
-    for (const transition of system.locations[0].transitions) {
-      const { target, guard, values } = transition, guesses = guessesAt(target);
-      const after: (term: Term) => Term = substitution(
-        pairUp(system.locations[target].variables, values),
-      );
-      for (const sample of samples[target]) guesses.admit(stateOf(sample));
-      for (let round = 0; round < INFERENCE.firstSteps; round++) {
-        const believed = allOf([...guesses.facts()].map(({ term }) => after(term)));
-        const { model } = yield* prover.check([guard, not(believed)]);
-        if (!model) break;
-        for (
-          const { at, state } of statesAfter(system, transition, model, INFERENCE.stepsAfterFirst)
-        ) {
-          samples[at].push(state);
-          if (at === target) guesses.admit(stateOf(state));
-        }
-      }
-    }
-  } finally {
-    prover.dispose();
-  }
 }

@@ -71,15 +71,6 @@ export function equationsAmong(
     );
 }
 
-/** The guesses that a variable has a single value, a narrow range or a tie to others. */
-export function coincidences(lexicon: Lexicon, at: number): Guesses {
-  const { variables } = lexicon.vocabularies[at];
-  const ranges = [...signedSums(variables, 1)].map((sum) =>
-    new UpperBound(sum, lexicon.thresholds)
-  );
-  return new AllGuesses([...equationsAmong(variables, lexicon), ...ranges]);
-}
-
 function returnsAt({ system }: Lexicon, at: number): boolean {
   return system.locations.some(({ premises }) => premises.some((p) => p.location === at));
 }
