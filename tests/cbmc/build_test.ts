@@ -71,7 +71,7 @@ Deno.test("proofs runs every folder of a starter kit", async () => {
   equal(code, 10);
 });
 
-Deno.test("tokens in any order are printed apart, each on its own line", () => {
+Deno.test("tokens in any order are printed apart, each on its own line", async () => {
   const words = [
     "a",
     "u8",
@@ -90,7 +90,7 @@ Deno.test("tokens in any order are printed apart, each on its own line", () => {
   const places = (tokens: Tokens): string[] =>
     tokens.map(({ text, file, line }) => `${file}:${line}:${text}`);
   const texts = fc.array(fc.constantFrom(...words), { maxLength: 30 });
-  fc.assert(
+  await fc.assert(
     fc.property(texts, fc.nat(30), (parts, cut) => {
       const tokens = parse(`# 1 "a.c"\n${parts.join(" ")}\n`),
         moved = [...tokens.slice(cut), ...tokens.slice(0, cut)];

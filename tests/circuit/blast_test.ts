@@ -60,7 +60,7 @@ function term(shape: Op, narrow: number, value: bigint, width: number) {
 }
 
 for (const [op, reference] of Object.entries(REFERENCES)) {
-  Deno.test(`the circuit of ${op} agrees with BigInt arithmetic`, () => {
+  Deno.test(`the circuit of ${op} agrees with BigInt arithmetic`, async () => {
     const runs = fc.array(number, { minLength: 64, maxLength: 64 });
     const agrees = fc.property(width, operand, operand, runs, (width, first, second, inputs) => {
       const args = [first, second].map((x) => term(x.shape, x.narrow, x.value, width));
@@ -86,7 +86,7 @@ for (const [op, reference] of Object.entries(REFERENCES)) {
         equal(read(result), BigInt.asUintN(result.length, BigInt(expected)), `${a} ${op} ${b}`);
       }
     });
-    fc.assert(agrees, { seed: 2, numRuns: 200 });
+    await fc.assert(agrees, { seed: 2, numRuns: 200 });
   });
 }
 
@@ -137,7 +137,7 @@ Deno.test("multiplexers, parities, carries and wide conjunctions are one gate ea
   deepEqual(at(aig.all(rest)).operands.toSorted((x, y) => x - y), rest);
 });
 
-Deno.test("rewriting and clauses both keep the function of random gates", () => {
+Deno.test("rewriting and clauses both keep the function of random gates", async () => {
   const gate = fc.tuple(fc.nat(3), fc.nat(), fc.nat(), fc.nat());
   const keeps = fc.property(fc.array(gate, { minLength: 20, maxLength: 60 }), (gates) => {
     const aig = new Aig(), inputs = aig.inputs(4);
@@ -162,5 +162,5 @@ Deno.test("rewriting and clauses both keep the function of random gates", () => 
       for (const [literal, table] of made) equal(cnf.value(literal), (table >> row & 1) === 1);
     }
   });
-  fc.assert(keeps, { seed: 3, numRuns: 300 });
+  await fc.assert(keeps, { seed: 3, numRuns: 300 });
 });

@@ -22,12 +22,12 @@ Deno.test("a command splits as in a shell, with nothing expanded", () => {
   );
 });
 
-Deno.test("any words survive the quoting of either system", () => {
+Deno.test("any words survive the quoting of either system", async () => {
   const word = fc.string({ unit: fc.constantFrom(..."a.\\\"' $=") });
   const posix = (text: string) => `'${text.replaceAll("'", "'\\''")}'`;
   const windows = (text: string) =>
     `"${text.replace(/(\\*)("|$)/g, (_, run, quote) => run + run + (quote && '\\"'))}"`;
-  fc.assert(
+  await fc.assert(
     fc.property(fc.array(word), (words) => {
       deepEqual(splitCommand(["cc", ...words].map(posix).join(" ")), ["cc", ...words]);
       deepEqual(splitCommand(["C:\\cc", ...words].map(windows).join(" ")), ["C:\\cc", ...words]);

@@ -187,7 +187,7 @@ Deno.test("strings have the bytes of the program's encoding", async () => {
   await rejects(built("gcc -fexec-charset=IBM1047", { "a.c": holds("1") }), /encoding IBM1047/);
 });
 
-Deno.test("adapting any text keeps its lines, its comments and its strings", () => {
+Deno.test("adapting any text keeps its lines, its comments and its strings", async () => {
   const pieces = [
     ..."__no_init __interrupt __packed __at __asm __endasm static struct volatile sfr x 1".split(
       " ",
@@ -210,7 +210,7 @@ Deno.test("adapting any text keeps its lines, its comments and its strings", () 
   const setting = { triple: "avr", errors: "" };
   const dialect = { family: "keil", keywords: "8051", unsignedBitFields: true } as const;
   const kept = '/* __root @ 1 */ "__root @ 1";\n';
-  fc.assert(
+  await fc.assert(
     fc.property(fc.array(fc.constantFrom(...pieces), { size: "medium" }), (words) => {
       const text = kept + words.join(" ");
       const { bytes = latin1(text) } = adapt("a.c", latin1(text), { ...setting, dialect });

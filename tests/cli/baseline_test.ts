@@ -66,10 +66,10 @@ function failingAt(lines: string[]) {
   return [result, { version: "0", files: ["f.c"], dataModel: "LP64", source }] as const;
 }
 
-Deno.test("a line is new as often as it outnumbers its twins in the baseline", () => {
+Deno.test("a line is new as often as it outnumbers its twins in the baseline", async () => {
   const lines = fc.array(fc.constantFrom("", "a();", "  a( );", "b();"), { maxLength: 8 });
   const count = (all: string[], name: string) => all.filter((text) => text.includes(name)).length;
-  fc.assert(
+  await fc.assert(
     fc.property(lines, lines, (before, now) => {
       const baseline = parseBaseline(sarifReport(...failingAt(before)), "old");
       const { newBugs, absent } = compare(...failingAt(now), baseline);

@@ -11,9 +11,9 @@ function narrowed(value) {
   return narrow([location])[0].transitions[0].values[0];
 }
 
-Deno.test("narrowing keeps the value of a term for all values of its variables", () => {
+Deno.test("narrowing keeps the value of a term for all values of its variables", async () => {
   const ops = ["and", "and", "or", "xor", "add"];
-  fc.assert(
+  await fc.assert(
     fc.property(fc.nat(), (seed) => {
       const terms = new Terms(seed, 4, ["x", "y"], { ops }), term = terms.word(5);
       const result = narrowed(term);

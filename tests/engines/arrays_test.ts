@@ -79,7 +79,7 @@ Deno.test("a checksum survives a swap, and a proof with other totals is rejected
   throws(() => check((total) => ({ ...total, end: input })), /not a new variable/);
 });
 
-Deno.test("a step with totals admits the true sums, and gives the true sum after its writes", () => {
+Deno.test("a step with totals admits the true sums, and gives the true sum after its writes", async () => {
   const small = fc.bigInt(0n, 7n),
     list = (length) => fc.array(small, { minLength: length, maxLength: length });
   const array = t.variable("a", 3, 3), position = t.variable("p", 3), total = t.variable("s", 3);
@@ -131,7 +131,7 @@ Deno.test("a step with totals admits the true sums, and gives the true sum after
       ok(runToEnd(decide(query)));
     },
   );
-  fc.assert(property, { seed: 1, numRuns: 150 });
+  await fc.assert(property, { seed: 1, numRuns: 150 });
 });
 
 const tokenizer = (limit: string) =>

@@ -70,9 +70,9 @@ Deno.test("explicit states prove only safe programs, and the check by cases take
   ok(proved > 30 && refused > 30, `${proved} proved, ${refused} refused`);
 });
 
-Deno.test("the ranges between cuts cover each value once, and a cofactor is exact in its range", () => {
+Deno.test("the ranges between cuts cover each value once, and a cofactor is exact in its range", async () => {
   const cuts = fc.array(fc.bigInt({ min: -9n, max: 9n }), { maxLength: 4 });
-  fc.assert(
+  await fc.assert(
     fc.property(fc.nat(), cuts, (seed, cuts) => {
       const terms = new Terms(seed, 4, ["x"]), [x] = terms.variables, formula = terms.formula(2);
       for (const value of [...assignments([x])].map(evaluator)) {

@@ -71,7 +71,7 @@ const formulas = fc.integer({ min: 1, max: 4 }).chain((size) => {
   return fc.record({ size: fc.constant(size), i, u, g, t });
 });
 
-Deno.test("random relational files keep their shortest distance, and models satisfy them", () => {
+Deno.test("random relational files keep their shortest distance, and models satisfy them", async () => {
   const distances = new Set<number | undefined>();
   const property = fc.property(formulas, (formula) => {
     const problem = read(textOf(formula)), expected = trueDistance(formula);
@@ -87,7 +87,7 @@ Deno.test("random relational files keep their shortest distance, and models sati
     ok(path.every((state) => holds(formula.u, state)));
     ok(path.slice(1).every((next, at) => holds(formula.t, path[at] | next << formula.size)));
   });
-  fc.assert(property, { seed: 1, numRuns: 2000 });
+  await fc.assert(property, { seed: 1, numRuns: 2000 });
   ok([undefined, 0, 1, 2].every((each) => distances.has(each)));
 });
 

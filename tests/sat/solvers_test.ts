@@ -50,7 +50,7 @@ function pigeons(solver: SatSolver, holes: number) {
 }
 
 for (const [name, create] of Object.entries(SOLVERS)) {
-  Deno.test(`${name} agrees with a truth table on answers, models and cores`, () => {
+  Deno.test(`${name} agrees with a truth table on answers, models and cores`, async () => {
     const agrees = fc.property(fc.array(query, { maxLength: 10 }), (queries) => {
       const solver = create(), all: number[][] = [];
       for (let count = 0; count < VARIABLES; count++) solver.newVariable();
@@ -69,7 +69,7 @@ for (const [name, create] of Object.entries(SOLVERS)) {
       }
       solver.dispose();
     });
-    fc.assert(agrees, { seed: 1, numRuns: 200 });
+    await fc.assert(agrees, { seed: 1, numRuns: 200 });
   });
 
   Deno.test(`${name} pauses a hard query, and goes on after it is dropped`, () => {

@@ -85,10 +85,10 @@ Deno.test("the checker rejects the proof of a program once a store or free is lo
   ok(tried > 10);
 });
 
-Deno.test("occurrences agree with the trees of a grammar", () => {
+Deno.test("occurrences agree with the trees of a grammar", async () => {
   const choice = fc.record({ kinds: fc.subarray([0, 1, 2]), mayBeNull: fc.boolean() });
   const rule = fc.record({ isMarked: fc.boolean(), links: fc.array(choice, { maxLength: 2 }) });
-  fc.assert(
+  await fc.assert(
     fc.property(fc.array(rule, { minLength: 3, maxLength: 3 }), choice, (rules, root) => {
       // By kind, the counts of its trees up to some height; 2 stands for more.
       let counts: number[][] = [[], [], []];

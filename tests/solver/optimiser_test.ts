@@ -8,7 +8,7 @@ import { equal, ok } from "../assert.ts";
 const VALUES = [-3n, -2n, -1n, 0n, 1n, 2n, 3n];
 const POINTS = VALUES.flatMap((x) => VALUES.flatMap((y) => VALUES.map((z) => [x, y, z])));
 
-Deno.test("a maximum is never too small, and is exact under bounds on differences", () => {
+Deno.test("a maximum is never too small, and is exact under bounds on differences", async () => {
   const small = fc.bigInt(-3n, 3n), anyRow = fc.tuple(small, small, small);
   const difference = fc.shuffledSubarray([1n, -1n, 0n], { minLength: 3 });
   for (const row of [anyRow, difference]) {
@@ -17,7 +17,7 @@ Deno.test("a maximum is never too small, and is exact under bounds on difference
       anyRow,
       (rows, goal) => {
         const optimiser = new Optimiser(), { theory } = optimiser;
-        const unknowns = [0, 1, 2].map(() => theory.unknown([-3n, 3n]));
+        const unknowns = [0, 1, 2].map(() => theory.unknown({ low: -3n, high: 3n }));
         const sumOf = (factors) =>
           factors.reduce((sum, f, i) => plus(sum, unknowns[i], f), number(0n));
         const dot = (factors, point) => factors.reduce((sum, f, i) => sum + f * point[i], 0n);
@@ -42,6 +42,6 @@ Deno.test("a maximum is never too small, and is exact under bounds on difference
         else ok(found >= best);
       },
     );
-    fc.assert(property, { seed: 1, numRuns: 300 });
+    await fc.assert(property, { seed: 1, numRuns: 300 });
   }
 });

@@ -3,9 +3,9 @@ import { decodeText } from "../../lib/support/text.ts";
 import { equal } from "../assert.ts";
 import { latin1, utf16 } from "../cli/run.ts";
 
-Deno.test("text reads the same in every encoding and with every line end", () => {
+Deno.test("text reads the same in every encoding and with every line end", async () => {
   const line = fc.string({ unit: fc.constantFrom(..."ab \t/*é°") });
-  fc.assert(
+  await fc.assert(
     fc.property(fc.array(line), fc.constantFrom("\n", "\r\n", "\r"), (rest, end) => {
       const lines = ["//", ...rest];
       const text = lines.join(end);
