@@ -14,6 +14,8 @@ interface Part {
   readonly share: number;
   /** Its weight instead, if the system reads no input and so has one run. */
   readonly withoutInputs?: number;
+  /** Its weight instead, if the state has arrays, which IC3 only approximates. */
+  readonly withArrays?: number;
 }
 
 export interface EngineEntry {
@@ -40,7 +42,7 @@ export function hasLoops({ locations }: System): boolean {
   return locations.length > 1;
 }
 
-function keepsArrays({ locations }: System): boolean {
+export function keepsArrays({ locations }: System): boolean {
   return locations.some(({ variables }) => variables.some(({ indexWidth }) => indexWidth > 0));
 }
 
@@ -54,7 +56,7 @@ export const ENGINES: readonly EngineEntry[] = [
     name: "bmc",
     load: async () => (await import("./unrolling.ts")).unrolling,
     small: { thread: 0, share: 3 },
-    large: { thread: 0, share: 4 },
+    large: { thread: 0, share: 4, withArrays: 9 },
     withoutLoops: 8,
     varies: true,
     isComplete: true,

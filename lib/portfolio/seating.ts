@@ -2,7 +2,13 @@
 
 import { termsOf } from "../encode/flat.ts";
 import type { System } from "../encode/system.ts";
-import { type EngineChoice, type EngineEntry, enginesOf, hasLoops } from "../engines/table.ts";
+import {
+  type EngineChoice,
+  type EngineEntry,
+  enginesOf,
+  hasLoops,
+  keepsArrays,
+} from "../engines/table.ts";
 import { PORTFOLIO } from "../support/tuning.ts";
 import { postOrder } from "../term/walk.ts";
 import type { Seat } from "./lane.ts";
@@ -32,7 +38,8 @@ export function seatEngines(system: System, choice: EngineChoice, jobs: number):
   const weights = lanes.map(() => 0);
   const seat = (lane: number, entry: EngineEntry, variant: number, isReserve = false): void => {
     const { name: engine, isComplete = false, scales, withoutLoops = 1 } = entry;
-    const usual = (hasOneRun ? entry[size].withoutInputs : undefined) ?? entry[size].share;
+    const { withoutInputs, withArrays, share: plain } = entry[size];
+    const usual = (hasOneRun && withoutInputs) || (keepsArrays(system) && withArrays) || plain;
     const share = usual * (hasLoops(system) ? 1 : withoutLoops) *
       (scales ? 1 : Math.min(1, PORTFOLIO.hugeTerms / (1 + terms)));
     const setUpMilliseconds = isComplete ? 0 : setUp;

@@ -144,7 +144,9 @@ function* cellAttempts(pool: Pool, board: Board): Task<Attempt[]> {
   return [
     ...focused.map((cells) => ({ richness: plain, cells, polynomial, focus })),
     ...summation ? [{ richness: plain, summation }] : [],
-    ...widths.map((cells) => ({ richness: guarded, cells, polynomial })),
+    ...[plain, guarded].flatMap((richness) =>
+      widths.map((cells) => ({ richness, cells, polynomial }))
+    ),
   ];
 }
 
