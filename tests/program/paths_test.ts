@@ -100,3 +100,11 @@ Deno.test("paths give up on a run without an end, and on a fault of memory", asy
   equal(isProved(lower({ entry: "fits" })), true);
   equal(isProved(lower({ entry: "overruns" })), false);
 });
+
+Deno.test("paths prove nothing of the enums in memory, which they do not check", async () => {
+  const source = Deno.readTextFileSync(
+    new URL("../../fixtures/heap/unnamed_kind.c", import.meta.url),
+  );
+  equal(isProved((await build(source))()), true);
+  equal(isProved((await build(source, { checks: ["enum-range"] }))()), false);
+});

@@ -29,7 +29,6 @@ const KNOWN_CHECKS: ReadonlySet<CheckKind> = new Set<CheckKind>([
   "conversion",
   "div-by-zero",
   "shift",
-  "enum-range",
   "exit-code",
   "float-cast",
   "float-overflow",

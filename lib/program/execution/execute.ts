@@ -8,6 +8,7 @@ import { variablesIn } from "../flow/variables.ts";
 import type { MemoryGraph, Node } from "../graph.ts";
 import { createdInCycles } from "../memory/analysis/usage.ts";
 import { isMemoryStep, termsOf } from "../steps.ts";
+import { isInterpretable } from "./interpreter.ts";
 import { SymbolicExecution } from "./symbolic.ts";
 import { failingRun } from "./testing.ts";
 import { Stuck } from "./values.ts";
@@ -44,11 +45,11 @@ function allPaths(graph: MemoryGraph): Node | undefined {
 
 /** Replaces the graph with one that has no memory, and tells whether it could. */
 export function executeAll(graph: MemoryGraph): boolean {
-  const { entry, registry } = graph, { checks, capacity, exposed } = registry.options;
+  const { entry, registry } = graph, { capacity, exposed } = registry.options;
   const order = orderFrom(entry);
   if (dropUnusedObjects(order)) return true;
   // A later lowering comes after one in which this was not enough.
-  if (capacity > 0 || checks.has("enum-range") || checks.has("termination")) return false;
+  if (capacity > 0 || !isInterpretable(graph)) return false;
   const size = order.reduce((sum, { steps }) => sum + steps.filter(isMemoryStep).length, 0);
   const residue =
     (createdInCycles(order).some(({ storage }) => storage === "heap") && allPaths(graph)) ||

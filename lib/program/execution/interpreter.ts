@@ -13,6 +13,11 @@ import { type Chooser, Path } from "./path.ts";
 import { Residue } from "./residue.ts";
 import { Pointer, Stuck, upTo, type Value } from "./values.ts";
 
+/** Whether running the steps meets every enabled check. These two only a later stage states. */
+export function isInterpretable({ registry: { options: { checks } } }: MemoryGraph): boolean {
+  return !checks.has("enum-range") && !checks.has("termination");
+}
+
 export abstract class Interpreter implements Chooser {
   readonly path: Path = new Path(this);
   readonly residue: Residue;

@@ -14,7 +14,7 @@ import { variablesIn } from "../flow/variables.ts";
 import type { MemoryGraph, Node } from "../graph.ts";
 import type { Input, Program, Statement } from "../program.ts";
 import type { Origin, Step } from "../steps.ts";
-import { Interpreter } from "./interpreter.ts";
+import { Interpreter, isInterpretable } from "./interpreter.ts";
 import { Failed } from "./memory.ts";
 import { allValues, isAmong, isNarrow, type Table, tabulate, type ValueSet } from "./value_sets.ts";
 import { Stuck } from "./values.ts";
@@ -157,6 +157,7 @@ export function* followPaths(
   graph: MemoryGraph,
   onProgress: (text: string) => void,
 ): Task<Program | undefined> {
+  if (!isInterpretable(graph)) return undefined;
   const paths = new Paths(graph);
   try {
     yield* paths.run(onProgress);
