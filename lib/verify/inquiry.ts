@@ -132,8 +132,6 @@ export class Inquiry {
   ): Promise<{ system: System; outcome: Outcome }> {
     const { options, stopwatch } = this, { encoding = "large" } = options;
     const system = await stopwatch.time("encode", () => encode(program, { encoding, checks }));
-    this.system = system;
-    this.rounds++;
     const outcome = await stopwatch.time(
       "solve",
       () => runPortfolio(system, { ...options, milliseconds }),
@@ -145,6 +143,8 @@ export class Inquiry {
   async #askOnce(asked: ReadonlySet<number>, time: number): Promise<Progress | undefined> {
     const { program, options: { signal }, stopwatch } = this;
     const { system, outcome } = await this.#solve(program, time, (check) => asked.has(check));
+    this.system = system;
+    this.rounds++;
     if (outcome.verdict === "unknown") {
       const late = outcome.reason === "stopped";
       if (asked.size === this.open.size) {
@@ -223,6 +223,7 @@ export class Inquiry {
     this.#isAbstractionRefuted = outcome.verdict === "unsafe";
     if (outcome.verdict !== "safe") return;
     this.program = program;
+    this.system = system;
     this.proveAll({ program, system, proof: outcome.proof }, outcome.engine);
   }
 
