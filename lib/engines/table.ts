@@ -153,10 +153,11 @@ export const ENGINES: readonly EngineEntry[] = [
 ];
 
 /** Methods that reports name too, and that put their questions to the engines of a family. */
-const CLIENTS: ReadonlyMap<string, string> = new Map([["shapes", "kind"], ["ranking", "kind"], [
-  "paths",
-  "sim",
-]]);
+const CLIENTS: ReadonlyMap<string, string> = new Map([
+  ["shapes", "kind"],
+  ["ranking", "kind"],
+  ["paths", "sim"],
+]);
 
 /** What `--engine` takes. */
 export const ENGINE_NAMES: readonly string[] = [

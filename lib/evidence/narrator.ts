@@ -1,6 +1,6 @@
 // Turns the steps of a run into the events of a trace, with the steps that are not shown folded.
 
-import type { Input, Position, Statement } from "../program/program.ts";
+import { type Input, NOWHERE, type Position, type Statement } from "../program/program.ts";
 import type { Term, Value } from "../term/term.ts";
 import { variablesOf } from "../term/walk.ts";
 import type { TraceEvent } from "./events.ts";
@@ -8,8 +8,6 @@ import { assignedBy, flowsFrom, termsOf } from "./region.ts";
 import { type Cause, Relevance } from "./relevance.ts";
 import type { Run } from "./run.ts";
 import { showValue } from "./values.ts";
-
-const NOWHERE: Position = { file: "", line: 0, column: 0, function: "" };
 
 function inputEvent(input: Input, value: Value): TraceEvent {
   const { position, source, name, variable, interpretation } = input;

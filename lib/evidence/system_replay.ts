@@ -4,6 +4,7 @@ import type { System, Trace } from "../encode/system.ts";
 import { sliceOver, type Task } from "../support/task.ts";
 import { Machine } from "../term/compile.ts";
 import { evaluator } from "../term/evaluate.ts";
+import { min } from "../term/integers.ts";
 import type { Assignment } from "../term/term.ts";
 import { checkMetaStep } from "./meta_step.ts";
 import { valueIn } from "./run.ts";
@@ -45,7 +46,7 @@ function* runCompiled(system: System, stretches: Trace): Task<State> {
     }
     machine.setInputs(stretch.inputs);
     for (let left = stretch.steps; left > 0n; left -= BURST_STEPS) {
-      const steps = Number(left < BURST_STEPS ? left : BURST_STEPS);
+      const steps = Number(min(left, BURST_STEPS));
       if (machine.run(steps) < steps) throw disagreement("the run ends too early");
       if (sliceOver()) yield;
     }

@@ -34,12 +34,13 @@ export function seatEngines(system: System, choice: EngineChoice, jobs: number):
   const entries = enginesOf(choice).filter(({ suits }) => suits?.(system) ?? true);
   const setUp = PORTFOLIO.setUpPerTerm * Math.max(0, terms - PORTFOLIO.freeTerms);
   const hasOneRun = system.locations.every(({ inputs }) => inputs.length === 0);
+  const hasArrays = keepsArrays(system);
   const lanes: Seat[][] = Array.from({ length: jobs }, () => []);
   const weights = lanes.map(() => 0);
   const seat = (lane: number, entry: EngineEntry, variant: number, isReserve = false): void => {
     const { name: engine, isComplete = false, scales, withoutLoops = 1 } = entry;
     const { withoutInputs, withArrays, share: plain } = entry[size];
-    const usual = (hasOneRun && withoutInputs) || (keepsArrays(system) && withArrays) || plain;
+    const usual = (hasOneRun && withoutInputs) || (hasArrays && withArrays) || plain;
     const share = usual * (hasLoops(system) ? 1 : withoutLoops) *
       (scales ? 1 : Math.min(1, PORTFOLIO.hugeTerms / (1 + terms)));
     const setUpMilliseconds = isComplete ? 0 : setUp;

@@ -13,6 +13,9 @@ export interface Position {
   readonly function: string;
 }
 
+/** The position of what has none in the source. */
+export const NOWHERE: Position = { file: "", line: 0, column: 0, function: "" };
+
 export function lineOf({ file, line }: Position): string {
   return `${line}:${file}`;
 }

@@ -1,11 +1,17 @@
 // Adds monitors to a program: variables, statements and checks that watch its runs.
 
-import type { Block, Check, Input, Program, Statement, VariableName } from "../program/program.ts";
+import {
+  type Block,
+  type Check,
+  type Input,
+  NOWHERE,
+  type Program,
+  type Statement,
+  type VariableName,
+} from "../program/program.ts";
 import { fresh, TRUE } from "../term/build.ts";
 import type { Term } from "../term/term.ts";
 import type { Loop } from "./loops.ts";
-
-const NOWHERE = { file: "", line: 0, column: 0, function: "" };
 
 export function assign(variable: Term, value: Term): Statement {
   return { kind: "assign", variable, value };

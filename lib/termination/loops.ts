@@ -3,7 +3,13 @@
 
 import { HANGS } from "../checks/termination.ts";
 import { orderBlocks } from "../encode/graph.ts";
-import type { Block, Check, LoopMark, Position, Program } from "../program/program.ts";
+import {
+  type Block,
+  type Check,
+  type LoopMark,
+  NOWHERE,
+  type Program,
+} from "../program/program.ts";
 import { components } from "../support/graph.ts";
 import { FALSE } from "../term/build.ts";
 
@@ -19,8 +25,6 @@ export interface Loop {
   /** The loops directly inside it. */
   readonly inner: Loop[];
 }
-
-const NOWHERE: Position = { file: "", line: 0, column: 0, function: "" };
 
 function targetsOf({ edges }: Block): number[] {
   return edges.filter(({ condition }) => condition !== FALSE).map(({ target }) => target);

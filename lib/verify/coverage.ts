@@ -3,7 +3,14 @@
 // its way.
 
 import { Run } from "../evidence/run.ts";
-import { type Check, LINE_MARK, lineOf, type Program, type Statement } from "../program/program.ts";
+import {
+  type Check,
+  LINE_MARK,
+  lineOf,
+  NOWHERE,
+  type Program,
+  type Statement,
+} from "../program/program.ts";
 import { Random } from "../support/random.ts";
 import { INQUIRY } from "../support/tuning.ts";
 import { constant, eq, fresh, not } from "../term/build.ts";
@@ -38,7 +45,7 @@ function withGoals(program: Program): Program {
     ...block,
     statements: [...at === 0 ? choice : [], ...block.statements.map(rewritten)],
   }));
-  const position = { file: "", line: 0, column: 0, function: "" };
+  const position = NOWHERE;
   const origin = { source: "system", name: "", interpretation: "unsigned", position } as const;
   return {
     blocks,

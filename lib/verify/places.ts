@@ -1,6 +1,12 @@
 // Where the user's assumptions and assertions stand in a program.
 
-import type { Block, Position, Program, Statement } from "../program/program.ts";
+import {
+  type Block,
+  NOWHERE,
+  type Position,
+  type Program,
+  type Statement,
+} from "../program/program.ts";
 import { TRUE } from "../term/build.ts";
 import { showPosition } from "./unknown.ts";
 
@@ -52,7 +58,7 @@ export function withProbes(program: Program, places: readonly Place[]): Program 
     const statements = [...blocks[block].statements.slice(0, index), probe];
     blocks[block] = { ...blocks[block], statements, edges: [] };
   }
-  const position = { file: "", line: 0, column: 0, function: "" };
+  const position = NOWHERE;
   const checks = [...program.checks, { kind: "assert", position, message: "reached" } as const];
   return { ...program, blocks, checks, summary: undefined };
 }

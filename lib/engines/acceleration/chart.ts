@@ -8,6 +8,7 @@ import { mask } from "../../term/bits.ts";
 import { constant, TRUE } from "../../term/build.ts";
 import { mentions } from "../../term/dependence.ts";
 import { evaluator } from "../../term/evaluate.ts";
+import { min } from "../../term/integers.ts";
 import type { Assignment, Value } from "../../term/term.ts";
 import { pairUp } from "../../term/walk.ts";
 import { type ClosedForm, closedForm, withRounds } from "./closed_form.ts";
@@ -58,7 +59,7 @@ function mostRounds(form: ClosedForm, start: Assignment): bigint {
   while (refused - allowed > 1n) {
     // Squaring first finds a short loop's end as fast as a long one's.
     const [far, middle] = [allowed * allowed + 1n, (allowed + refused) / 2n];
-    const rounds = far < middle ? far : middle;
+    const rounds = min(far, middle);
     if (allows(rounds)) allowed = rounds;
     else refused = rounds;
   }

@@ -4,7 +4,7 @@
 import { GUESSES } from "../../support/tuning.ts";
 import { exactQuotient, inverse, toSigned, trailingZeros, wrap } from "../../term/bits.ts";
 import { add, constant, eq } from "../../term/build.ts";
-import { abs } from "../../term/integers.ts";
+import { abs, max } from "../../term/integers.ts";
 import type { Fact, Guesses } from "./guesses.ts";
 import { numberIn, type Quantity, sidesOf } from "./quantity.ts";
 import type { State } from "./state.ts";
@@ -101,7 +101,7 @@ export function smallest(row: Row, width: number): { row: Row; largest: bigint }
   let best = { row, largest: 1n << BigInt(width) };
   for (let odd = 1n; odd <= GUESSES.largestDenominator && odd < best.largest; odd += 2n) {
     const scaled = row.map((factor) => toSigned(factor * odd, width));
-    const largest = scaled.slice(0, -1).map(abs).reduce((a, b) => a > b ? a : b);
+    const largest = scaled.slice(0, -1).map(abs).reduce(max);
     if (largest < best.largest) best = { row: scaled, largest };
   }
   return best;

@@ -8,7 +8,7 @@ import { loopOf, orderFrom, predecessorsIn } from "../flow/order.ts";
 import { copyRound } from "../flow/peel.ts";
 import { simplify } from "../flow/simplify.ts";
 import { Node, type Registry } from "../graph.ts";
-import type { Position } from "../program.ts";
+import { NOWHERE, type Position } from "../program.ts";
 
 /** The positions of the loops that are in the user's source. */
 export const writtenLoops: WeakSet<Position> = new WeakSet();
@@ -50,7 +50,7 @@ export function unwind(entry: Node, registry: Registry, bounds: ReadonlyMap<stri
     );
   const size = nodes.reduce((sum, node) => sum + (node.steps.length + 1) * copies(node), 0);
   if (loops.size === 0 || !isPlain || size > SIMPLIFYING.unwoundSteps) return;
-  const position = { file: "", line: 0, column: 0, function: "" };
+  const position = NOWHERE;
   const check = registry.check(
     "capacity",
     position,

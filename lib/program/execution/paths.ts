@@ -12,7 +12,7 @@ import { applyOp } from "../../term/evaluate.ts";
 import { Term } from "../../term/term.ts";
 import { variablesIn } from "../flow/variables.ts";
 import type { MemoryGraph, Node } from "../graph.ts";
-import type { Input, Program, Statement } from "../program.ts";
+import { type Input, NOWHERE, type Program, type Statement } from "../program.ts";
 import type { Origin, Step } from "../steps.ts";
 import { Interpreter, isInterpretable } from "./interpreter.ts";
 import { Failed } from "./memory.ts";
@@ -166,7 +166,7 @@ export function* followPaths(
     throw error;
   }
   const inputs = [...paths.inputs.values()],
-    position = { file: "", line: 0, column: 0, function: "" };
+    position = NOWHERE;
   const statements = [
     ...inputs.map((_, input): Statement => ({ kind: "input", input })),
     ...[...paths.failures].map((fails): Statement => ({ kind: "check", check: 0, fails })),

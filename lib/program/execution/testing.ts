@@ -9,6 +9,7 @@ import { constant, eq, not } from "../../term/build.ts";
 import { Term } from "../../term/term.ts";
 import { postOrder } from "../../term/walk.ts";
 import { type MemoryGraph, Node } from "../graph.ts";
+import { NOWHERE } from "../program.ts";
 import type { Origin, Step } from "../steps.ts";
 import { Interpreter } from "./interpreter.ts";
 import { Failed } from "./memory.ts";
@@ -146,7 +147,7 @@ export function failingRun(graph: MemoryGraph, work: number): Node | undefined {
   if (!search.find(work)) return undefined;
   const run = new Repetition(graph, search.drawn.values());
   if (!run.fails(() => true)) return undefined;
-  const position = { file: "", line: 0, column: 0, function: "" }, start = new Node();
+  const position = NOWHERE, start = new Node();
   const isOther = registry.variable(1),
     origin = { source: "system", name: "", interpretation: "bool", position } as const;
   const check = registry.check("capacity", position, "more runs than the model has room for");

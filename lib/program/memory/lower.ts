@@ -13,6 +13,7 @@ import { Liveness } from "../flow/liveness.ts";
 import { orderFrom, predecessorsIn } from "../flow/order.ts";
 import { simplify } from "../flow/simplify.ts";
 import type { Node } from "../graph.ts";
+import { NOWHERE } from "../program.ts";
 import { isMemoryStep, type MemoryStep, type Step, termsOf, variableSetBy } from "../steps.ts";
 import { pointerTo } from "./address.ts";
 import { lookOf, Looks } from "./analysis/looks.ts";
@@ -39,8 +40,6 @@ import { exposing } from "./rewrite/real_addresses.ts";
 import { References } from "./rewrite/references.ts";
 import { Rewriter } from "./rewrite/rewriter.ts";
 import { follow, planShadows, uniform } from "./rewrite/shadows.ts";
-
-const NOWHERE = { file: "", line: 0, column: 0, function: "" };
 
 /** What is lost stays lost, so it is enough to look where runs end and once round each loop. */
 function findLeaksInLoops(order: readonly Node[]): void {

@@ -8,7 +8,7 @@ import { allOf, eq, not, resize } from "../../term/build.ts";
 import type { Term } from "../../term/term.ts";
 import { REGISTER_BITS } from "../concurrency/events.ts";
 import { Node, type Routine } from "../graph.ts";
-import type { Position } from "../program.ts";
+import { NOWHERE, type Position } from "../program.ts";
 import { Cursor, type Translation } from "./context.ts";
 import { callDefined } from "./instructions/calls.ts";
 import { addressOf } from "./instructions/operands.ts";
@@ -159,7 +159,7 @@ export class OtherParties {
   ): PartyGraph {
     const { translation } = this, entry = new Node();
     const position = first?.debug.position(first.description) ??
-      { file: "", line: 0, column: 0, function: "" };
+      NOWHERE;
     translation.party = { id };
     if (translation.epilogue) {
       translation.epilogue = new Node();

@@ -13,6 +13,7 @@ import { Optimiser, type Piece } from "../../../solver/linear/optimiser.ts";
 import { sliceOver, type Task } from "../../../support/task.ts";
 import { POLYHEDRA } from "../../../support/tuning.ts";
 import { FALSE } from "../../../term/build.ts";
+import { min } from "../../../term/integers.ts";
 import type { Term } from "../../../term/term.ts";
 import type { Lexicon } from "../vocabulary.ts";
 import { type Template, templatesOf } from "./directions.ts";
@@ -119,8 +120,8 @@ function admit(
     if (!isEmpty && value <= limit) continue;
     const varying = row.filter(([, at]) => units[2 * at] !== -units[2 * at + 1]);
     if (varying.length > 1) value = maximum(row);
-    if (isEmpty) bound.limit = value < ceiling ? value : ceiling;
-    else if (value > limit) raises.push({ key, bound, value: value < ceiling ? value : ceiling });
+    if (isEmpty) bound.limit = min(value, ceiling);
+    else if (value > limit) raises.push({ key, bound, value: min(value, ceiling) });
   }
   to.isEmpty = false;
   return raises;

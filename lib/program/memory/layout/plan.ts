@@ -1,13 +1,11 @@
 // Plans memory for the whole program: how many of each object can be alive at once, and the
 // variables and addresses of those instances.
 
-import type { DataLayout } from "../../../llvm/layout.ts";
 import { add, and, anyOf, constant, ite, or, sub, ult } from "../../../term/build.ts";
 import type { Term } from "../../../term/term.ts";
 import { substitution } from "../../../term/walk.ts";
-import { type Display, interpretationOf, nameOfPart } from "../../display.ts";
-import type { Node, Registry } from "../../graph.ts";
-import type { CallStack } from "../../recursion.ts";
+import { interpretationOf, nameOfPart } from "../../display.ts";
+import type { MemoryGraph, Node } from "../../graph.ts";
 import { nullPage, type Span } from "../address.ts";
 import { gcd, isExact } from "../analysis/offsets.ts";
 import type { PointsTo } from "../analysis/points_to.ts";
@@ -18,11 +16,7 @@ import { type Geometry, Instance } from "./instance.ts";
 import { placeObjects, type Stretch } from "./placement.ts";
 import type { Shape } from "./shape.ts";
 
-export interface MemoryContext {
-  readonly registry: Registry;
-  readonly layout: DataLayout;
-  readonly display: Display;
-  readonly stack: CallStack | undefined;
+export interface MemoryContext extends Omit<MemoryGraph, "entry"> {
   /** Whether the target has no operating system, so that any address may be memory. */
   readonly isBareMetal: boolean;
   /** The objects that a run can create again, if the cycles of the graph would say so of all. */
